@@ -121,3 +121,38 @@ def test_ticks():
 def test_mistakes_are_explained(call, words):
     with pytest.raises((TypeError, ValueError), match=words):
         call()
+
+
+@lv.model
+def Own(x, y, a=1.0):
+    return a * x - x * y, x * y - y
+
+
+@pytest.mark.parametrize(
+    "plain", [lv.Classic(1, 1, 1, 1), lv.DiscreteMap(1, 1, 0.5, 1, 1), Own()], ids=repr
+)
+def test_a_named_model_labels_its_runs_pictures_and_explorers(plain):
+    model = plain.named("hares", "lynx", time="years", unit="thousands").replace(a=0.9)
+    axes = ("hares (thousands)", "lynx (thousands)")
+    run = model.simulate((0.6, 0.4), 5)
+    assert (run.names, run.unit) == (("time (years)", "hares", "lynx"), "thousands")
+    assert (run.prey == plain.replace(a=0.9).simulate((0.6, 0.4), 5).prey).all()
+    assert plain.simulate((0.6, 0.4), 5).names[1:] == ("prey", "predator")
+    assert model == plain.replace(a=0.9)
+
+    explorer = lv.explore(model, (0.6, 0.4), 5)
+    explorer.set(a=0.8)
+    history, plane = explorer.picture.panels
+    assert (history.xlabel, history.ylabel) == ("time (years)", "thousands")
+    assert {"hares", "lynx"} <= {mark.label for mark in history.marks}
+    for panel in (plane, lv.phase_panel(model)):
+        assert (panel.xlabel, panel.ylabel) == axes
+    diagram = lv.plot(lv.bifurcation(model, "a", [0.7, 0.8, 0.9]))
+    assert tuple(panel.ylabel for panel in diagram.panels) == axes
+
+
+def test_naming_keeps_the_words_that_are_not_given():
+    run = Own.named(unit="hundreds").named(predator="cats").simulate((1, 2), 1)
+    assert (run.names, run.unit) == (("time", "prey", "cats"), "hundreds")
+    with pytest.raises(TypeError, match="text"):
+        Own.named(("hares", "lynx"))

@@ -41,7 +41,7 @@ class ModelExplorer(Explorer):
         paint: Callable[[Model, Series, list[Series], list[str]], Picture],
         origin: float,
     ) -> None:
-        self._kind, self._paint, self._origin = type(model), paint, origin
+        self._first, self._paint, self._origin = model, paint, origin
         self._kept: list[Point] = []
         # Dragging one start need not simulate the others again.
         self._simulate = lru_cache(2 * MOST_KEPT)(self._simulate_afresh)
@@ -50,7 +50,7 @@ class ModelExplorer(Explorer):
     @property
     def model(self) -> Model:
         """The model with the sliders' current values."""
-        return self._kind(**{name: self._values[name] for name in self._kind._meanings})
+        return self._first.replace(**{name: self._values[name] for name in self._first._meanings})
 
     @property
     def start(self) -> Point:
@@ -63,7 +63,7 @@ class ModelExplorer(Explorer):
         return self.model.simulate(self.start, self._values[END])
 
     def _accept(self, changes: Mapping[str, Any]) -> Values:
-        return super()._accept(_spell_out(changes, self._kind, as_start))
+        return super()._accept(_spell_out(changes, type(self._first), as_start))
 
     def _tools(self) -> dict[str, Any]:
         play = widgets.ToggleButton(description="Play", tooltip="Move a point along the orbit")

@@ -23,7 +23,8 @@ class Model:
 
     _equations: ClassVar[Callable[..., tuple[Any, Any]]]  # of x, y and the parameters in order
     _meanings: ClassVar[Mapping[str, str]]  # each parameter's name, and what it means
-    _names: ClassVar[tuple[str, str, str]] = ("time", "prey", "predator")
+    _names: ClassVar[tuple[str, str, str]] = ("time", "prey", "predator")  # see `named`
+    _unit: ClassVar[str] = ""
     _latex: ClassVar[str] = ""
     _rounding: ClassVar[float] = 1e-8  # the relative error of the Jacobian
     _conserved: ClassVar[bool] = False
@@ -36,7 +37,23 @@ class Model:
     def replace(self, /, **changes: float) -> Self:
         """The same model with some parameters changed."""
         check_names(type(self), changes)
-        return type(self)(**self.parameters | changes)
+        changed = type(self)(**self.parameters | changes)
+        changed.__dict__.update(_names=self._names, _unit=self._unit)
+        return changed
+
+    def named(self, prey: str = "", predator: str = "", *, time: str = "", unit: str = "") -> Self:
+        """The same model, with words for its runs and pictures. No number is converted.
+
+        For example, `model.named("hares", "lynx", time="years", unit="thousands")`.
+        """
+        for word in (prey, predator, time, unit):
+            if not isinstance(word, str):
+                raise TypeError(f'Names and units are text, such as "hares", not {word!r}.')
+        words = (time and f"time ({time})", prey, predator)
+        names = tuple(new or old for new, old in zip(words, self._names, strict=True))
+        twin = self.replace()
+        twin.__dict__.update(_names=names, _unit=unit or self._unit)
+        return twin
 
     def jacobian(self, x: float, y: float) -> Array:
         """The 2×2 matrix of the right-hand sides' derivatives at (x, y)."""
@@ -66,6 +83,9 @@ class Model:
     def _run(self, start: Point, t: Any, rough: bool = False) -> Series:
         """Simulate without warning. `rough` is accurate enough for a screen, and quicker."""
         raise NotImplementedError
+
+    def _series(self, times: Array, values: Array, stopped: str) -> Series:
+        return Series(times, *values.T, names=self._names, unit=self._unit, stopped=stopped)
 
     def _rule(self) -> Rule:
         """The equations as a function of x and y alone."""
@@ -133,7 +153,7 @@ class Flow(Model):
             times, values, stopped = solver(times)
         else:
             times, values, stopped = integrate.solve_smoothly(solver, span, 1201 if rough else 2501)
-        return Series(times, values[:, 0], values[:, 1], names=self._names, stopped=stopped)
+        return self._series(times, values, stopped)
 
     def _solve(self, start: Point, times: Array, tolerance: float, budget: int) -> Solution:
         return integrate.solve(self._rule(), start, times, tolerance, budget)
@@ -178,7 +198,7 @@ class Map(Model):
             times, orbit = times[steps < len(orbit)], orbit[steps[steps < len(orbit)].astype(int)]
         else:
             times = np.arange(len(orbit), dtype=float)
-        return Series(times, orbit[:, 0], orbit[:, 1], names=self._names, stopped=stopped)
+        return self._series(times, orbit, stopped)
 
     def _remarks(self, start: Point) -> list[str]:
         cycle = maps.find_cycle(self._rule(), self.jacobian, start, 6000)

@@ -81,10 +81,15 @@ def phase_panel(
         layers = {name: partial(getattr(plane, name), model) for name in LAYERS if name in show}
         on_top = [layers.pop("equilibria")] if "equilibria" in layers else []
         marks = [*layers.values(), *marks, *on_top]
-    named = data or (runs[0] if runs else None)
-    names = named.names if named else model._names if model else ("", *ROLES)
-    unit = f" ({named.unit})" if named and named.unit else ""
-    return Panel(marks, names[1] + unit, names[2] + unit)
+    if shown := data or (runs[0] if runs else None):
+        return Panel(marks, *species_labels(shown.names, shown.unit))
+    return Panel(marks, *species_labels(model._names, model._unit) if model else ROLES)
+
+
+def species_labels(names: tuple[str, str, str], unit: str) -> tuple[str, str]:
+    """What an axis of prey, and one of predators, are called."""
+    suffix = f" ({unit})" if unit else ""
+    return names[1] + suffix, names[2] + suffix
 
 
 def orbit(run: Series, discrete: bool, color: str = "ink") -> list[Mark]:
@@ -147,7 +152,7 @@ def _plot_bifurcation(diagram: Bifurcation, alt: str = "") -> Picture:
     name, model = diagram.parameter, diagram.model
     xlabel = f"{model._meanings[name]} {name}".strip()
     panels = []
-    for role, ylabel in zip(ROLES, model._names[1:], strict=True):
+    for role, ylabel in zip(ROLES, species_labels(model._names, model._unit), strict=True):
         late = getattr(diagram, role)
         marks: list[Mark] = []
         if isinstance(model, Map):
