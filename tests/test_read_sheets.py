@@ -66,6 +66,13 @@ def test_stored_dates_and_numbers_as_text(workbook):
     )
 
 
+def test_text_like_thousands_among_stored_whole_numbers_is_asked_about(workbook):
+    path = workbook(Counts=[ROWS[0], [1900, 4, 950], [1901, 6, "1.470"]])
+    with pytest.raises(lv.DataError, match="1.470.*decimal="):
+        lv.read_series(path)
+    assert list(lv.read_series(path, decimal=",").prey) == [950, 1470]
+
+
 def test_a_bad_cell_has_the_row_that_the_spreadsheet_shows(workbook):
     with pytest.raises(lv.DataError, match="Row 7, Lynx: '-2' is negative"):
         lv.read_series(workbook(Counts=[[], [], *ROWS, [1903, -2, 5]]))

@@ -69,6 +69,7 @@ ORDINARY = {
     "header over two rows": ",lynx,hare\nyear,n,n\n" + BODY,
     "footers": CLEAN + "\nTotal,25.1,1225.1\nSource: Elton, 1942\n",
     "footer after whitespace": "year lynx hare\n" + SPACED + "Seen in 1942 on page 215\n",
+    "sum with no time": each_line("{1},{2},{0},x\n") + "25.1,1225.1,,Summe\n",
     "empty rows": CLEAN.replace("30\n", "30\n\n,,\n   \n") + ",,\n",
     "pandas index": "," + HEAD + each_line("{i},{},{},{}\n", BODY),
     "R row names": '"year" "lynx" "hare"\n' + each_line('"{i}" {} {} {}\n', BODY),
@@ -97,6 +98,8 @@ def test_an_ordinary_file_reads_like_a_clean_one(read, quirk):
         "day,Didinium nasutum,Paramecium caudatum",
         "Year,nWolves,moose_count",
         "week,predatory mites,prey mites",
+        "week,Predatory mites,Spider mites",
+        "year,predatory fish (t),food fish (t)",
         "year,wolf (predator),fox (prey)",
         "year,lynx per year,hares per year",
         "t,y,x",
@@ -107,6 +110,12 @@ def test_species_are_told_by_name(read, header):
     assert_clean(data)
     time, predator, prey = header.split(",")
     assert data.names == (time, prey, predator)
+
+
+@pytest.mark.parametrize("other", ["Rain", "Total mites", "Dead mites", "Leaves (without mites)"])
+def test_not_every_column_beside_predatory_mites_is_their_prey(read, other):
+    with pytest.raises(lv.DataError, match="which column is the prey"):
+        read(f"week,Predatory mites,{other}\n{BODY}")
 
 
 @pytest.mark.parametrize("header", ["", "when,A,B\n", "Lynx and hare\n"])
@@ -145,6 +154,7 @@ TWO_SITES = "site," + HEAD + each_line("A,{},1,1\n", BODY) + each_line("B,{},{},
     [
         (TWO_TABLES, r"(?s)several tables.*table=0.*North.*table=1.*South", {"table": 1}),
         (TWO_TABLES, "several tables", {"table": "south"}),
+        (CLEAN + HEAD + "1904,,50\n1905,,40\n", "several tables", {"table": 0}),
         (TWO_SITES, r"\['A', 'B'\].*where=\{'site': 'A'\}", {"where": {"site": "B"}}),
         (CLEAN.replace("1900,4,30", "1900,3,NA\n1900,5,30"), "line 2 and line 3.*repeats=",
          {"repeats": "mean"}),
@@ -241,6 +251,9 @@ BAD = {
     "mistyped last time": (CLEAN.replace("1903", "19O3"), "Line 5, year"),
     "no time in a row": (CLEAN.replace("1901", ""), "Line 3, year"),
     "no time in the last row": (CLEAN.replace("1903", "NA"), "Line 5, year"),
+    "no time beside a remark": (each_line("{},{},{},summer\n").replace("1903", ""), "Line 5, year"),
+    "marked last counts": ("site," + HEAD + "A,1,2,3\nA,2,3,4\nA,3,4*,5*\n", "Line 4, hare: '5"),
+    "bounds as first counts": ("hare,lynx,day\n<5,<1,1\n6,2,2\n7,3,3\n", "Line 2, hare: '<5'"),
     "other separator": (CLEAN.replace("1903,5.2,77.4", "1903 5.2 77.4"), "Line 5"),
     "unquoted thousands": (CLEAN.replace("1070", "1,070"), "Line 4 has 4 cells"),
     "gap in whitespace": ("year lynx hare\n" + SPACED.replace("6.1", ""), "Line 3 has 2 cells"),

@@ -80,7 +80,7 @@ def decimal_mark(columns: list[list[Cell]], separator: str) -> str | None:
         return "."
     # Semicolons go with decimal commas. But 950 above 1,200 looks like thousands.
     usual = "," if separator == ";" else "."
-    mixed = any(doubtful & set(cells) and any(str(c).isdigit() for c in cells) for cells in columns)
+    mixed = any(as_text(c).isdigit() for cells in columns if doubtful & set(cells) for c in cells)
     return usual if all(usual in cell for cell in doubtful) and not mixed else None
 
 

@@ -40,7 +40,7 @@ _DERIVED = {"se", "sd", "sem", "std", "err", "error", "ci", "log", "ln", "ratio"
 
 def role_of(name: str) -> str:
     """The role that `name` speaks for, or "" for none."""
-    words, main = words_of(name), words_of(re.split(r"[(\[/]", name)[0])
+    words, main = words_of(name), _main_words(name)
     if _DERIVED.intersection(words):
         return ""
     for known in _WORDS:
@@ -53,6 +53,18 @@ def role_of(name: str) -> str:
         if roles := {known[form] for form in forms if form in known}:
             return roles.pop() if len(roles) == 1 else ""
     return _LETTERS.get(" ".join(main), "")
+
+
+def is_prey_of(name: str, predator: str) -> bool:
+    """Beside "predatory mites", other mites are the prey, unless they are a total or the like."""
+    kind = re.search(r"predatory (\w+)", " ".join(words_of(predator)))
+    derived = (_DERIVED | {"total", "all", "sum"}).intersection(words_of(name))
+    return kind is not None and kind[1] in _main_words(name) and not derived
+
+
+def _main_words(name: str) -> list[str]:
+    """The words that come before a unit."""
+    return words_of(re.split(r"[(\[/]", name)[0])
 
 
 def words_of(name: str) -> list[str]:

@@ -17,6 +17,8 @@ from lvlib.data.times import to_times
 from lvlib.errors import Array, DataError, warn
 from lvlib.series import Series
 
+_SUMMARY = re.compile(r"total|average|gesamt|(means?|sum(s|a|m[ae]|mary)?)\b", re.I)
+
 
 def read_series(
     source: Any,
@@ -78,7 +80,9 @@ def _choose_table(tables: list[Table], key: str | int | None) -> Table:
     if not tables:
         raise DataError("It has no table of counts: rows with a time, the prey and the predator.")
     if key is None:
-        found = [table for table in tables if len(table.numeric) > 2] or tables
+        # Narrow tables are side notes, unless they carry on under a full table's header.
+        headers = {tuple(table.names) for table in tables if len(table.numeric) > 2}
+        found = [table for table in tables if tuple(table.names) in headers] or tables
     elif isinstance(key, str):
         found = [table for table in tables if table.title.casefold() == key.casefold()]
         found = found or [table for table in tables if key.casefold() in table.title.casefold()]
@@ -127,7 +131,7 @@ def _data_rows(table: Table, columns: dict[str, int]) -> Table:
 def _is_footer(row: Sequence[cells.Cell], time: cells.Cell) -> bool:
     """A footer has a word for its time. A time that is mistyped or missing is no footer."""
     if cells.is_gap(time):
-        return any(re.match("total|sum|mean|average|gesamt", str(cell), re.I) for cell in row)
+        return any(_SUMMARY.match(str(cell)) for cell in row)
     return not re.search(r"\d", str(time))
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from lvlib.data.cells import is_date, to_number
-from lvlib.data.names import role_of, words_of
+from lvlib.data.names import is_prey_of, role_of, words_of
 from lvlib.data.tables import Table
 from lvlib.errors import DataError
 
@@ -43,8 +43,13 @@ def assign_roles(table: Table, given: dict[str, str | int | None]) -> tuple[dict
                     f"Choose one by its name or position, as in {role}={named[0]}."
                 )
             chosen[role] = named[0]
-    species = [role for role in wanted[1:] if role not in chosen]
     free = [i for i in table.numeric if i not in chosen.values()]
+    if "predator" in chosen and "prey" in wanted and "prey" not in chosen:
+        kin = [i for i in free if is_prey_of(table.names[i], table.names[chosen["predator"]])]
+        if len(kin) == 1:
+            chosen["prey"] = kin[0]
+            free.remove(kin[0])
+    species = [role for role in wanted[1:] if role not in chosen]
     if len(species) == 2 and any(_lists_species(table, i) for i in range(len(table.names))[:5]):
         raise DataError("The species are in rows. Give each its own column: time, prey, predator.")
     guessed = False

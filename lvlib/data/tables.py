@@ -17,6 +17,7 @@ from lvlib.data.names import role_of
 from lvlib.errors import DataError
 
 _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|%|//)[#%\s]*")  # But #REF! is a bad cell.
+_MARKED_NUMBER = re.compile(r"[<>~≤≥] ?[\d.,]+|[\d.,]+[*?+]+")  # Such as <5 or 12*.
 
 
 @dataclass(frozen=True)
@@ -101,8 +102,11 @@ def _holds_values(cells: Sequence[Cell]) -> bool:
     if is_value(first) or re.fullmatch(r"\d[\W\d]*", str(first)):
         return True
     values = sum(map(is_value, cells))
-    # A row with one value may have lost the others to gaps or to a slip of the finger.
-    return values > 1 or (values == 1 and (str(first)[0].isdigit() or sum(map(is_gap, cells)) > 1))
+    if values != 1:
+        return values > 1
+    # A row with one value may have lost the others to gaps, marks or a slip of the finger.
+    marked = any(_MARKED_NUMBER.fullmatch(str(cell)) for cell in cells)
+    return marked or str(first)[0].isdigit() or sum(map(is_gap, cells)) > 1
 
 
 def _numeric_columns(rows: list[Row]) -> list[int]:
