@@ -42,5 +42,6 @@ def test_importing_lvlib_leaves_out_what_lessons_seldom_need():
     code = "import sys, lvlib; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True).stdout
     assert "lvlib.explorers" in loaded.split()
-    seldom = {"lvlib.checks", "lvlib.course", "emcee", "python_calamine", "sympy", "pandas"}
+    seldom = {"lvlib.checks", "lvlib.course", "lvlib.fitting", "lvlib.data.read"}
+    seldom |= {"emcee", "python_calamine", "sympy", "pandas"}
     assert not seldom & set(loaded.split())

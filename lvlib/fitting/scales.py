@@ -1,6 +1,7 @@
 """The scales of a problem: the record's periods, and the size that each parameter should have."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from lvlib.analysis.integrate import UNDEFINED
 from lvlib.errors import Array
 from lvlib.models.base import Map, Model
+from lvlib.models.custom import one_by_one
 
 Equations = Callable[..., Any]  # arrays of x, y and each parameter, to the change in x and in y
 
@@ -61,25 +63,14 @@ def natural_sizes(change: Equations, signs: Array, units: Array) -> Array:
 def on_arrays(kind: type[Model]) -> Equations:
     """The model's change (a map's step less where it was), for arrays of parameters too."""
     equations = kind._equations
-
-    def one_by_one(*arrays: Array) -> Any:
-        pairs: list[float] = []
-        for point in zip(*(array.tolist() for array in arrays), strict=True):
-            try:
-                f, g = equations(*point)
-                pairs += float(f), float(g)
-            except UNDEFINED:
-                pairs += np.nan, np.nan
-        return np.reshape(pairs, (-1, 2)).T
-
     trial = np.random.default_rng(0).lognormal(size=(2 + len(kind._meanings), 9))
     trial.flags.writeable = False
     try:
-        together, apart = np.array(equations(*trial), dtype=float), one_by_one(*trial)
+        together, apart = np.array(equations(*trial), dtype=float), one_by_one(equations, *trial)
         agree = together.shape == apart.shape and np.allclose(together, apart, equal_nan=True)
     except UNDEFINED:
         agree = False  # `if` and the math module take one number at a time
-    rule = equations if agree else one_by_one
+    rule = equations if agree else partial(one_by_one, equations)
     if issubclass(kind, Map):
         return lambda x, y, *values: np.subtract(rule(x, y, *values), (x, y))
     return rule

@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from lvlib.analysis.integrate import UNDEFINED
-from lvlib.errors import as_number
+from lvlib.errors import Array, as_number
 from lvlib.models.base import Flow, Map, Model, check_names
 
 EXAMPLE = "def MyModel(x, y, a=1.0, b=0.5)"
@@ -63,15 +63,20 @@ class _Custom(Model):
                 return result[0], result[1]
             except UNDEFINED:
                 pass  # these parameter values lead to a line that wants plain numbers
-        pairs: list[float] = []
-        for point in zip(x.ravel().tolist(), y.ravel().tolist(), strict=True):
-            try:
-                f, g = rule(*point)
-                pairs += float(f), float(g)
-            except UNDEFINED:
-                pairs += nan, nan
-        f, g = np.array(pairs).reshape(-1, 2).T.reshape(result.shape)
+        f, g = one_by_one(rule, x.ravel(), y.ravel()).reshape(result.shape)
         return (f, g) if x.ndim else (float(f), float(g))
+
+
+def one_by_one(equations: Callable[..., Any], *arrays: Array) -> Array:
+    """Both results, as two rows, of equations that take plain numbers. NaN where undefined."""
+    pairs: list[float] = []
+    for point in zip(*(array.tolist() for array in arrays), strict=True):
+        try:
+            f, g = equations(*point)
+            pairs += float(f), float(g)
+        except UNDEFINED:
+            pairs += nan, nan
+    return np.reshape(pairs, (-1, 2)).T
 
 
 class _AtDefaults:

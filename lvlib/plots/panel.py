@@ -15,7 +15,7 @@ View = tuple[Point, Point]  # the limits of x and of y
 
 @dataclass(frozen=True, eq=False)
 class Panel:
-    """Marks, drawn in order, on labelled axes. Limits left as None fit the marks.
+    """Marks, drawn in order, on labeled axes. Limits left as None fit the marks.
 
     `log` names the logarithmic axes: "x", "y" or "xy". `square` makes the frame a square. In an
     explorer, `picks` names the two sliders that a click on this panel sets.

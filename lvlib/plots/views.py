@@ -1,18 +1,16 @@
-"""The course's standard pictures: time series, phase planes and bifurcation diagrams."""
+"""The course's two standard panels: the time series and the phase plane."""
 
 from collections.abc import Collection
-from functools import partial, singledispatch
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from lvlib.errors import Array, Point
 from lvlib.models.base import Map, Model, as_model
-from lvlib.models.sweep import Bifurcation
 from lvlib.plots import plane
-from lvlib.plots.marks import Arrows, Line, Mark, Points, band
+from lvlib.plots.marks import Arrows, Line, Mark, Points
 from lvlib.plots.panel import Panel
-from lvlib.plots.picture import Picture
 from lvlib.series import Series
 
 ROLES = ("prey", "predator")
@@ -131,47 +129,3 @@ def _room_for_equilibria(model: Model, drawn: Panel) -> Mark:
 def check_choices(argument: str, given: Collection[str], known: Collection[str]) -> None:
     if isinstance(given, str) or not set(given) <= set(known):
         raise ValueError(f"{argument} must be a list of any of {list(known)}, not {given!r}.")
-
-
-@singledispatch
-def plot(thing: Any, alt: str = "") -> Picture:
-    """The usual picture of a run, a record, a model, a bifurcation diagram or a fit."""
-    return Picture(phase_panel(as_model(thing), show=LAYERS), alt=alt)
-
-
-@plot.register
-def _plot_series(series: Series, alt: str = "") -> Picture:
-    both = np.isfinite(series.prey + series.predator).any()
-    panels = [time_panel(series, magnify=magnification(series))]
-    panels += [phase_panel(None, series)] if both else []
-    return Picture(*panels, alt=alt, warning=series.stopped)
-
-
-@plot.register
-def _plot_bifurcation(diagram: Bifurcation, alt: str = "") -> Picture:
-    name, model = diagram.parameter, diagram.model
-    xlabel = f"{model._meanings[name]} {name}".strip()
-    panels = []
-    for role, ylabel in zip(ROLES, species_labels(model._names, model._unit), strict=True):
-        late = getattr(diagram, role)
-        marks: list[Mark] = []
-        if isinstance(model, Map):
-            look: Any = {"color": role, "shape": "circle", "size": 1.5, "opacity": 0.6}
-            marks.append(Points(diagram.values[:, None], late, **look))
-        else:
-            cycling = np.flatnonzero(np.isfinite(late[:, 0]))
-            for i in filter(len, np.split(cycling, np.flatnonzero(np.diff(cycling) > 1) + 1)):
-                label = f"range of the {role}'s cycle"
-                marks.append(band(diagram.values[i], *late[i].T, color=role, label=label))
-        for branch in diagram.branches:
-            look = BRANCHES[branch.stable]
-            marks.append(Line(branch.values, getattr(branch, role), **look))
-        panels.append(Panel(marks, xlabel, ylabel))
-    return Picture(*panels, alt=alt)
-
-
-BRANCHES: dict[bool | None, Any] = {
-    True: {"label": "stable equilibrium", "width": 2.4},
-    False: {"label": "unstable equilibrium", "style": "dotted", "color": "gray"},
-    None: {"label": "equilibrium, stability undecided", "style": "dashed", "color": "purple"},
-}
