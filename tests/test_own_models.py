@@ -184,6 +184,19 @@ def test_thresholds_and_the_range_of_a_limit_cycle():
     assert [b.stable for b in coexistence] == [True, False]
 
 
+def test_a_limit_cycle_is_found_just_past_its_birth():
+    @lv.model
+    def Hopf(x, y, growth=0.0):
+        # Around (2, 2) the radius obeys r' = r(growth − r²), so the cycle has radius √growth.
+        p, q = x - 2, y - 2
+        outward = growth - p**2 - q**2
+        return outward * p - q, outward * q + p
+
+    diagram = lv.bifurcation(Hopf, "growth", [-0.1, 0.001, 0.1], start=(2.002, 2))
+    assert np.isnan(diagram.prey[0]).all()
+    assert diagram.prey[1] - 2 == pytest.approx(np.sqrt(0.001) * np.array([-1, 1]), rel=0.01)
+
+
 def test_hopf_of_the_brusselator():
     assert lv.bifurcation(Brusselator(A=2), "B", [3, 4.5, 6]).thresholds == pytest.approx(
         [5], abs=1e-6

@@ -156,5 +156,7 @@ def _limit_cycle(model: Model, equilibria: list[Equilibrium], start: Point | Non
             span *= 1.5  # not two whole cycles yet
         elif (np.abs(ranges - previous).max(axis=1) < 2e-3 * swing).all():
             return ranges
+        elif (swing > np.ptp(previous, axis=1)).all():
+            span *= 1.2  # just past a Hopf point the swings grow very slowly
         previous, start = ranges, (float(run.prey[-1]), float(run.predator[-1]))
     return none
