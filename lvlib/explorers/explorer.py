@@ -153,12 +153,15 @@ class Explorer:
         controls = self._controls
         return {k: controls[k].accept(v) if k in controls else v for k, v in changes.items()}
 
-    def _assign(self, changes: Values, move_sliders: bool = True) -> None:
+    def _assign(self, changes: Values) -> None:
         self._values |= changes
+        self._update_controls(changes)
+
+    def _update_controls(self, names: Collection[str], move_sliders: bool = True) -> None:
         self._busy = True  # the controls are about to report what we tell them
         try:
-            for name in changes.keys() & self._controls.keys():
-                self._controls[name].show(changes[name], move_sliders)
+            for name in self._controls.keys() & names:
+                self._controls[name].show(self._values[name], move_sliders)
         finally:
             self._busy = False
 
@@ -168,7 +171,7 @@ class Explorer:
             typed = isinstance(control, NumberControl) and control.box.value == value
             self._values[name] = control.accept(value)
             self._refresh()  # first, so that the picture does not wait behind the number box
-            self._assign({name: self._values[name]}, move_sliders=typed)
+            self._update_controls([name], move_sliders=typed)
 
     def _on_pointer(self, change: Any) -> None:
         event = change.new
