@@ -7,8 +7,10 @@ from pathlib import Path
 
 import nbformat
 import pytest
+from marking_helpers import cell, save, write_solution
 from nbformat.v4 import new_code_cell, new_notebook, new_output
 
+from lvlib.course import build
 from lvlib.course.cli import main
 from lvlib.course.outputs import clean_outputs
 
@@ -45,13 +47,13 @@ def built(tmp_path_factory):
 
 def test_only_lasting_outputs_and_metadata_are_stored(built):
     notebook = nbformat.read(built, as_version=4)
-    (cell,) = notebook.cells
-    assert [output.get("text") or output.data for output in cell.outputs] == [
+    (only,) = notebook.cells
+    assert [output.get("text") or output.data for output in only.outputs] == [
         "one\ntwo\n",
         '<cell>:7: UserWarning: careful\n  warnings.warn("careful")\n',
         {"text/plain": "<object>"},
     ]
-    assert cell.metadata == METADATA
+    assert only.metadata == METADATA
     assert set(notebook.metadata) == {"kernelspec", "language_info"}
     assert notebook.metadata.kernelspec.name == "python3"
     assert "version" not in notebook.metadata.language_info
@@ -86,6 +88,43 @@ def test_a_failed_build_says_why_and_changes_nothing(tmp_path, capsys, source, c
     assert main(["build", str(path)]) == 1
     assert cause in capsys.readouterr().err
     assert path.read_bytes() == before
+
+
+@pytest.fixture
+def sample_course(tmp_path, monkeypatch):
+    """The sample's solution and its exercise. Building them starts no kernel."""
+    monkeypatch.setattr(build, "_execute", lambda notebook, folder: None)
+    solution = write_solution(tmp_path / "solutions")
+    assert main(["build", str(solution)]) == 0
+    return solution, tmp_path / "exercises" / solution.name
+
+
+def test_an_exercise_follows_its_solution(sample_course):
+    solution, exercise = sample_course
+    solution.write_bytes(solution.read_bytes().replace(b"ten minutes", b"an hour"))
+    assert main(["build", str(solution)]) == 0
+    assert b"an hour" in exercise.read_bytes()
+
+
+@pytest.mark.parametrize("place", ["why-answer", "growth-answer", "a cell that was run"])
+def test_an_exercise_with_a_learners_work_is_not_overwritten(sample_course, capsys, place):
+    solution, exercise = sample_course
+    notebook = nbformat.read(exercise, as_version=4)
+    if place.endswith("-answer"):
+        cell(notebook, place).source = "mine"
+    else:
+        notebook.cells.append(new_code_cell("mine = 1", execution_count=1))
+    before = save(notebook, exercise).read_bytes()
+    assert main(["build", str(solution)]) == 1
+    assert "has been worked in" in capsys.readouterr().err
+    assert exercise.read_bytes() == before
+
+
+def test_a_solution_with_an_unclosed_region_is_explained(sample_course, capsys):
+    solution, _ = sample_course
+    solution.write_bytes(solution.read_bytes().replace(b"### END SOLUTION", b""))
+    assert main(["build", str(solution)]) == 1
+    assert "not a usable sheet" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("content", ["", "<<<<<<< HEAD", "[]", "{}"])

@@ -46,8 +46,8 @@ def run(args: argparse.Namespace) -> int:
             print(error, file=sys.stderr)
             failures += 1
             continue
-        if path.parent.name == "solutions":
-            _regenerate_exercise(path)
+        if path.parent.name == "solutions" and not _regenerate_exercise(path):
+            failures += 1
     return 1 if failures else 0
 
 
@@ -110,10 +110,14 @@ def _clean(notebook: Any) -> None:
             cell.outputs = clean_outputs(cell.outputs)
 
 
-def _regenerate_exercise(solution: Path) -> None:
+def _regenerate_exercise(solution: Path) -> bool:
     from lvlib.course.sheets import write_exercise
 
     target = solution.parent.parent / "exercises" / solution.name
-    target.parent.mkdir(exist_ok=True)
-    write_exercise(solution, target)
+    try:
+        write_exercise(solution, target)
+    except CourseError as error:
+        print(error, file=sys.stderr)
+        return False
     print(f"exercises/{target.name}: generated", flush=True)
+    return True

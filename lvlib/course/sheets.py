@@ -10,8 +10,11 @@ import nbformat
 from nbformat import NotebookNode
 from nbgrader import preprocessors as nbgrader
 from nbgrader.converters import GenerateAssignment
-from nbgrader.utils import is_grade, is_solution
+from nbgrader.utils import compute_checksum, is_grade, is_solution
 from traitlets.config import Config
+
+from lvlib.course import CourseError
+from lvlib.course.material import replace_file
 
 SOLUTION_ONLY = "solution-only"  # the tag of cells with worked reasoning
 TEXT_STUB = "YOUR ANSWER HERE"
@@ -65,10 +68,9 @@ def configure_nbgrader(config: Config) -> None:
 
 def make_exercise(solution: Path) -> NotebookNode:
     """The student's version of a solution."""
-    notebook = nbformat.read(solution, as_version=4)
     config = Config()
     configure_nbgrader(config)
-    for step in (
+    steps = (
         PrepareSheet,
         nbgrader.LockCells,
         nbgrader.ClearSolutions,
@@ -77,13 +79,33 @@ def make_exercise(solution: Path) -> NotebookNode:
         nbgrader.ClearMarkScheme,
         nbgrader.ComputeChecksums,
         nbgrader.CheckCellMetadata,
-    ):
-        notebook, _ = step(config=config).preprocess(notebook, {})
+    )
+    try:
+        notebook = nbformat.read(solution, as_version=4)
+        for step in steps:
+            notebook, _ = step(config=config).preprocess(notebook, {})
+    except (ValueError, RuntimeError, SyntaxError, nbformat.ValidationError) as error:
+        raise CourseError(f"{solution} is not a usable sheet: {error}") from None
     return notebook
 
 
 def write_exercise(solution: Path, target: Path) -> None:
-    """Write the student's version of `solution` to `target`."""
-    text = nbformat.writes(make_exercise(solution)) + "\n"
-    target.parent.mkdir(parents=True, exist_ok=True)
-    target.write_text(text, encoding="utf-8", newline="\n")
+    """Write the student's version of `solution` to `target`, unless that holds someone's work."""
+    if _has_work(target):
+        raise CourseError(
+            f"{target} has been worked in, so it was left as it is. Move it away, and build again."
+        )
+    replace_file(target, (nbformat.writes(make_exercise(solution)) + "\n").encode())
+
+
+def _has_work(exercise: Path) -> bool:
+    """Whether a cell has been run, or an answer cell changed, since the sheet was generated."""
+    try:
+        cells = nbformat.read(exercise, as_version=4).cells
+    except FileNotFoundError:
+        return False
+    except (ValueError, AttributeError, nbformat.ValidationError):
+        return True  # a damaged file may still hold answers
+    answers = filter(is_solution, cells)
+    changed = any(a.metadata.nbgrader.get("checksum") != compute_checksum(a) for a in answers)
+    return changed or any(cell.get("execution_count") for cell in cells)
