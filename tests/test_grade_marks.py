@@ -14,8 +14,10 @@ from lvlib.course.marking.spreadsheet import as_text, write_table
 from lvlib.course.marking.submissions import Submission
 
 ORIGINAL = read_original(SAMPLE / "90_sample.ipynb")
-# A file of format 1, which every later release must read. The lecturer has raised `growth`,
-# marked `why`, and added a comment and a column.
+# Written by the first release, around a lecturer's entries. Every later release must read it, so
+# never write it anew.
+RELEASED = SAMPLE / "released_marks.csv"
+# The lecturer has raised `growth`, marked `why`, and added a comment and a column.
 STORED = (
     "id,name,total,to mark,equilibria (max 2),linearize (max 3),growth (max 2),why (max 2),"
     "adjustment,comment,flags,why (answer),file,automatic,sheet,format,tutor\n"
@@ -70,6 +72,36 @@ def test_entries_survive_two_more_runs(rerun, stored, encoding, total):
     )
 
 
+def released_class(linearize=3):
+    """The submissions behind released_marks.csv, as their checks come out."""
+
+    def sent(id, name, number, growth=2, why="They need time to breed."):
+        file = Path("in", f"{name}_{number}_assignsubmission_file_", "sheet.ipynb")
+        checked = Checked({"equilibria": 2, "linearize": linearize, "growth": growth})
+        return Result(Submission(Student(id, name)), [], file, checked, {"why": why})
+
+    return [
+        sent("007", "Stüdent One", 4711, growth=0, why='- Food first,\n- then "young".'),
+        sent("s002", "Student Two", 4712),
+        sent("s003", "Student Three", 4713),
+        Result(Submission(Student("s004", "Student Four")), ["no submission"]),
+    ]
+
+
+@pytest.mark.parametrize("results", [released_class(), []])
+def test_the_first_releases_file_is_merged_whole(rerun, tmp_path, results):
+    (tmp_path / "marks.csv").write_bytes(RELEASED.read_bytes())
+    rerun(*results)
+    assert (tmp_path / "marks.csv").read_bytes() == RELEASED.read_bytes()
+
+
+def test_the_first_releases_entries_are_told_from_its_automatic_marks(rerun, tmp_path):
+    (tmp_path / "marks.csv").write_bytes(RELEASED.read_bytes())
+    rows = rerun(*released_class(linearize=0))
+    # 2 + 0 + 1 + 1.5; 2 + 0 + 2 + 2 - 2; entered by hand; no submission
+    assert [row["total"] for row in rows.values()] == ["4.5", "4", "4", ""]
+
+
 def test_automatic_marks_are_renewed_and_a_changed_answer_is_flagged(rerun):
     row = rerun(result(file="b.ipynb", linearize=0, why="New text."), stored=STORED)["007"]
     assert (row["linearize (max 3)"], row["why (max 2)"], row["total"]) == ("0", "1.5", "4.5")
@@ -87,7 +119,36 @@ def test_entries_follow_the_file_when_the_class_list_gives_it_another_id(rerun):
 def test_marking_a_late_batch_keeps_the_earlier_rows(rerun, absent):
     rows = rerun(*absent, result("s002", "b.ipynb"), stored=STORED)
     assert (rows["007"]["equilibria (max 2)"], rows["007"]["why (max 2)"]) == ("2", "1.5")
+    assert (rows["007"]["total"], rows["007"]["to mark"]) == ("7.5", "")  # 2 + 3 + 1 + 1.5
     assert rows["s002"]["total"] == "5"
+
+
+def test_a_row_that_the_lecturer_added_is_left_alone(rerun):
+    row = rerun(result(), stored=STORED + "Mean,,,,2,3,1,1.5\n")["Mean"]
+    assert (row["total"], row["why (max 2)"], row["automatic"]) == ("", "1.5", "")
+
+
+def test_a_total_of_zero_for_no_submission_is_kept(rerun):
+    stored = STORED + "s002,,0,,,,,,,,no submission,,,,90_sample,lvlib-marks-1,\n"
+    rerun(result(), result("s002", file=None), stored=stored)
+    assert rerun(result(), result("s002", file=None))["s002"]["total"] == "0"
+
+
+def test_marks_entered_before_the_notebook_came_are_kept_and_flagged(rerun):
+    stored = STORED + "s002,,0,,0,0,0,0,,,no submission,,,,90_sample,lvlib-marks-1,\n"
+    row = rerun(result(), result("s002", "b.ipynb"), stored=stored)["s002"]
+    assert row["total"] == "0"
+    assert row["flags"].split(" | ") == [
+        "equilibria: your mark was kept, but the check now gives 2",
+        "linearize: your mark was kept, but the check now gives 3",
+        "why: the answer has changed since it was marked",
+    ]
+
+
+@pytest.mark.parametrize("column", ["why (max 2) second marker", "why (max 2)", "why (max 4)"])
+def test_a_second_column_for_a_task_does_not_replace_the_first(rerun, column):
+    row = rerun(result(), stored=STORED.replace("tutor", column).replace("T1", "0.5"))["007"]
+    assert (row["why (max 2)"], row["total"], list(row.values())[-1]) == ("1.5", "7.5", "0.5")
 
 
 @pytest.mark.parametrize("entry", ["ask", "15"])
@@ -109,6 +170,7 @@ def test_a_total_entered_by_hand_is_kept(rerun):
         ("marks-1", "marks-2", "has the format lvlib-marks-2"),
         ("90_sample", "02_other", "marks of sheet 02_other"),
         ("automatic", "deleted", "lacks the columns automatic"),
+        ("Très bien", '"Très bien', "quotation mark"),
     ],
 )
 def test_a_file_that_cannot_be_merged_is_left_alone(rerun, tmp_path, old, new, message):

@@ -72,6 +72,8 @@ def run(args: argparse.Namespace) -> int:
         if row["flags"]:
             print(_printable(f"{row['id']}: {row['flags']}"))
     print(f"Marks: {path}\nFeedback pages: {out / 'feedback'}")
+    if earlier := sum(bool(row["file"]) for row in marks.rows) - sum(bool(r.file) for r in results):
+        print(f"Rows kept from other downloads, whose feedback pages were not renewed: {earlier}")
     if waiting := sum(bool(row["to mark"]) for row in marks.rows):
         print(f"Written answers to mark, for {waiting} of the class: {out / 'written.html'}")
         print("Enter their marks in marks.csv, and run this command again.")

@@ -15,6 +15,7 @@ from lvlib.course.marking.results import Result
 from lvlib.course.marking.spreadsheet import Row, Table, as_text, number_in, read_table, same_text
 
 FORMAT = "lvlib-marks-1"
+ENTRY_FLAG = re.compile(r"is not a mark from|the adjustment is not|total entered by hand")
 
 
 def mark_column(question: Question) -> str:
@@ -39,8 +40,12 @@ def read_marks(path: Path, original: Original) -> Table:
         if row["sheet"] not in ("", original.name):
             raise CourseError(f"{path} holds the marks of sheet {row['sheet']}. {advice}")
     # A task keeps its marks when its points, and with them its column's name, change.
-    now = {name: mark_column(question) for name, question in original.questions.items()}
-    names = {c: now.get(c.partition(" (max ")[0], c) if " (max " in c else c for c in table.columns}
+    names = {column: column for column in table.columns}
+    for name, question in original.questions.items():
+        pattern = rf"{re.escape(name)} \(max [\d.]+\)"
+        earlier = [column for column in table.columns if re.fullmatch(pattern, column)]
+        if earlier and mark_column(question) not in earlier:
+            names[earlier[0]] = mark_column(question)
     rows = [{names[column]: cell for column, cell in row.items()} for row in table.rows]
     return Table(list(names.values()), rows, table.delimiter)
 
@@ -72,11 +77,13 @@ def update_marks(old: Table, original: Original, results: Sequence[Result], fold
         if fits and (not before or not _has_entries(fits[0])):
             by_id = claim(fits)  # beside `before`, this is an outdated "no submission"
             before = before or by_id
-        if before.get("file") and not file:  # marked earlier, from another download
-            rows.append(before)
-        else:
-            rows.append(_row(result, original, before, old.delimiter == ";") | {"file": file})
-    rows = [{column: row.get(column, "") for column in columns} for row in rows + unclaimed]
+        row = _entries(before, original) | {"format": FORMAT}
+        if file or not before.get("file"):  # otherwise it was marked from another download
+            row = _with_result(row, result, original) | {"file": file}
+        rows.append(row)
+    rows += [_entries(row, original) if row["format"] else row for row in unclaimed]
+    rows = [_added_up(row, original, old.delimiter) if row["format"] else row for row in rows]
+    rows = [{column: row.get(column, "") for column in columns} for row in rows]
     for row in rows:  # a spreadsheet may have dropped the apostrophes in rows that are only kept
         for column in columns:
             if column in ("id", "name", "flags", "file") or column.endswith(" (answer)"):
@@ -93,61 +100,85 @@ def _has_entries(row: Row) -> bool:
     return any(cell.strip() for column, cell in row.items() if column not in own)
 
 
-def _row(result: Result, original: Original, before: Row, decimal_comma: bool) -> Row:
-    def written(number: float | None) -> str:
-        text = "" if number is None else f"{number:g}"
-        return text.replace(".", ",") if decimal_comma else text
+def _entries(row: Row, original: Original) -> Row:
+    """An old row in which only the lecturer's own marks and total are left standing."""
+    automatic, own = _automatic(row), {}
+    columns = {name: mark_column(question) for name, question in original.questions.items()}
+    for key, column in (columns | {"TOTAL": "total"}).items():
+        cell = row.get(column, "").strip()
+        own[column] = "" if key in automatic and number_in(cell) == automatic[key] else cell
+    # A total that is just the sum of the old row is no decision of the lecturer's.
+    if (total := _sum(row, original)) is not None and number_in(own["total"]) == total:
+        own["total"] = ""
+    return row | own
 
-    recorded = {
-        k: float(v) for k, v in re.findall(r"(\S+)=(-?[\d.]+)", before.get("automatic", ""))
-    }
 
-    def entered(column: str, key: str) -> str:
-        cell = before.get(column, "").strip()
-        return "" if key in recorded and number_in(cell) == recorded[key] else cell
-
-    student = result.submission.student
-    row = before | {
-        "id": student.id,
-        "name": student.name,
-        "sheet": original.name,
-        "format": FORMAT,
-    }
-    flags, automatic, to_mark = list(result.flags), {}, []
+def _with_result(entries: Row, result: Result, original: Original) -> Row:
+    """The lecturer's entries beside a new result, with a flag on those that it may outdate."""
+    student, earlier = result.submission.student, _automatic(entries)
+    row = {"id": student.id, "name": student.name, "sheet": original.name}
+    flags, automatic = list(result.flags), {}
     for name, question in original.questions.items():
-        column, answer = mark_column(question), result.answers.get(name, "")
+        entry, answer = entries[mark_column(question)], result.answers.get(name, "")
         if result.file and not (question.written and answer):
             automatic[name] = result.checked.marks.get(name, 0)
-        row[column] = entered(column, name) or written(automatic.get(name))
+        if question.written:
+            row[answer_column(question)] = answer
+            if entry and _ascii(answer) != _ascii(entries.get(answer_column(question), answer)):
+                flags.append(f"{name}: the answer has changed since it was marked")
+        elif entry and result.file and automatic[name] not in (earlier.get(name), number_in(entry)):
+            flags.append(f"{name}: your mark was kept, but the check now gives {automatic[name]:g}")
+    return entries | row | {"flags": " | ".join(flags), "automatic": _as_record(automatic)}
+
+
+def _added_up(entries: Row, original: Original, delimiter: str) -> Row:
+    """The row with an automatic mark wherever the lecturer entered none, and with its total."""
+
+    def written(number: float | None) -> str:
+        text = "" if number is None else f"{number:g}"
+        return text.replace(".", ",") if delimiter == ";" else text
+
+    row, automatic, to_mark = dict(entries), _automatic(entries), []
+    # What is flagged about the lecturer's entries is found anew on each run.
+    flags = [f for f in row.get("flags", "").split(" | ") if f and not ENTRY_FLAG.search(f)]
+    for name, question in original.questions.items():
+        column = mark_column(question)
+        row[column] = row[column] or written(automatic.get(name))
         mark = number_in(row[column])
-        if mark is None and (row[column] or result.file):
+        if mark is None and (row[column] or row.get("file")):
             to_mark.append(name)
         if row[column] and (mark is None or not 0 <= mark <= question.points):
             flags.append(f"{name}: {row[column]} is not a mark from 0 to {question.points:g}")
-        if question.written:
-            row[answer_column(question)] = answer
-            # Letters and digits of ASCII only: a spreadsheet may have saved the rest as "?".
-            now, then = (_ascii(text) for text in (answer, before.get(answer_column(question), "")))
-            if entered(column, name) and then and now != then:
-                flags.append(f"{name}: the answer has changed since it was marked")
-
-    summed = [*map(mark_column, original.questions.values()), "adjustment"]
     if row.get("adjustment", "").strip() and number_in(row["adjustment"]) is None:
         flags.append("the adjustment is not a number")
-    if any(row.get(column) for column in summed):
-        automatic["TOTAL"] = round(sum(number_in(row.get(c, "")) or 0 for c in summed), 6)
-    # A total that is just the sum of the old row is no decision of the lecturer's.
-    old_sum = round(sum(number_in(before.get(column, "")) or 0 for column in summed), 6)
-    own_total = entered("total", "TOTAL") if number_in(before.get("total", "")) != old_sum else ""
-    if own_total:
+    if row["total"]:
         flags.append("total entered by hand")
+    if (total := _sum(row, original)) is not None:
+        automatic["TOTAL"] = total
     return row | {
-        "total": own_total or written(automatic.get("TOTAL")),
+        "total": row["total"] or written(total),
         "to mark": " ".join(to_mark),
         "flags": " | ".join(flags),
-        "automatic": " ".join(f"{name}={mark:g}" for name, mark in automatic.items()),
+        "automatic": _as_record(automatic),
     }
 
 
+def _sum(row: Row, original: Original) -> float | None:
+    """The marks and the adjustment added up, or None if all are empty."""
+    columns = [*map(mark_column, original.questions.values()), "adjustment"]
+    cells = [row.get(column, "").strip() for column in columns]
+    return round(sum(number_in(cell) or 0 for cell in cells), 6) if any(cells) else None
+
+
+def _automatic(row: Row) -> dict[str, float]:
+    pairs = re.findall(r"(\S+)=(-?[\d.]+)", row.get("automatic", ""))
+    return {name: float(mark) for name, mark in pairs}
+
+
+def _as_record(automatic: dict[str, float]) -> str:
+    return " ".join(f"{name}={mark:g}" for name, mark in automatic.items())
+
+
 def _ascii(text: str) -> str:
+    """Letters and digits of ASCII only: a spreadsheet may have saved the rest as "?"."""
     return re.sub("[^a-zA-Z0-9]", "", text)

@@ -33,8 +33,12 @@ def read_table(path: Path) -> Table:
     delimiter = max(",;\t", key=text.partition("\n")[0].count)
     try:
         lines = list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter))
+        # A cell may span lines, but not by a stray quote that swallows the rows below it.
+        if any("\n" in cell for line in lines for cell in line):
+            list(csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, strict=True))
     except csv.Error as error:
-        raise CourseError(f"{path} cannot be read as CSV: {error}") from None
+        problem = f"{path} cannot be read as CSV ({error})."
+        raise CourseError(f"{problem} Look for a quotation mark that is not closed.") from None
     lines = [line for line in lines if "".join(line).strip()]
     if not lines:
         return Table([], [])
