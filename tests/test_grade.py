@@ -160,6 +160,28 @@ def test_second_run_keeps_the_lecturers_marks_and_starts_no_kernel(tmp_path, mon
     assert "Très bien" in page
 
 
+def test_work_that_looked_right_to_the_student_is_not_lost_in_silence(tmp_path):
+    solution = write_solution(tmp_path)
+    notebook = solved(
+        solution,
+        "s001",
+        linearize_answer=(
+            'sheet.check("linearize", determinant="ac", kind="saddle")\n'
+            'determinant, kind = "ac", "center"'
+        ),
+        growth_answer="import a_package_of_my_own",
+        why_answer="YOUR ANSWER HERE",
+    )
+    cell(notebook, "why-task").source += " They breed\nslowly."
+    save(notebook, tmp_path / "in/s001.ipynb")
+    assert main(["grade", str(solution), str(tmp_path / "in")]) == 0
+    row = read_rows(tmp_path / "in-marks/marks.csv")["s001"]
+    assert row["linearize (max 3)"] == "3"
+    assert (row["why (answer)"], row["to mark"]) == ("They breed slowly.", "why")
+    assert "growth: No module named 'a_package_of_my_own'" in row["flags"]
+    assert not list(tmp_path.rglob("*.json"))  # so it runs again once the package is installed
+
+
 def test_platform_numbers_without_a_class_list_get_a_warning(tmp_path, capsys):
     solution = write_solution(tmp_path)
     notebook = fill_in(make_exercise(solution), "s001", {})

@@ -32,6 +32,9 @@ def find(folder, names, class_list=()):
         ("S001.ipynb", "S001", "s001"),
         (f"s001_{SHEET}.ipynb", "s001", "s001"),
         (f"s002/{SHEET}.ipynb", "s002", "s002"),
+        (f"download/s002_{SHEET}.ipynb", "download", "s002"),
+        ("download/Student Two/sheet.ipynb", "download", "s002"),
+        ("Student Two/copy of s001.ipynb", "Student Two", "s002"),
         ("sheet 1 s002.ipynb", "sheet 1 s002", "s002"),
     ],
 )
@@ -105,6 +108,7 @@ def test_the_lecturer_can_name_the_id_column(tmp_path):
         (b"id,name\n,Student One", "empty"),
         (b"PK\x03\x04", "Save it as CSV"),
         (b"", "no column"),
+        (b'id,name\ns001,"Student One\ns002,Student Two\n', "quotation mark"),
     ],
 )
 def test_an_unusable_class_list_is_explained(tmp_path, content, message):

@@ -95,10 +95,10 @@ class Sheet:
 
 def _id_from_marker() -> str:
     """The ID of the student who is being marked, which overrules the one in the notebook."""
-    if os.environ.get("NBGRADER_EXECUTION") != "autograde":
-        return ""
     if ID_VARIABLE in os.environ:
         return os.environ[ID_VARIABLE]
+    if os.environ.get("NBGRADER_EXECUTION") != "autograde":
+        return ""
     # nbgrader runs each notebook in autograded/STUDENT/ASSIGNMENT.
     folder = Path.cwd()
     return folder.parent.name if folder.parent.parent.name == "autograded" else ""

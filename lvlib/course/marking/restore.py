@@ -71,10 +71,7 @@ class Work:
 
 
 def read_original(solution: Path) -> Original:
-    try:
-        exercise = make_exercise(solution).cells
-    except (ValueError, RuntimeError, SyntaxError, nbformat.ValidationError) as error:
-        raise CourseError(f"{solution} is not a usable sheet: {error}") from None
+    exercise = make_exercise(solution).cells
     worked = {_label(cell): cell.source for cell in nbformat.read(solution, as_version=4).cells}
     opening = next((i for i, c in enumerate(exercise) if SHEET_CALL.search(_code(c))), None)
     if opening is None or not any(map(is_grade, exercise)):
@@ -116,7 +113,7 @@ def restore(original: Original, cells: list[NotebookNode]) -> Work:
     typed = [match for cell in cells for match in TYPED_ID.findall(_code(cell))]
     work = Work(typed_id=next((id for id in map("".join, reversed(typed)) if id.strip()), ""))
     seen: Counter[str] = Counter()
-    task = ""
+    task, beside_question = "", {}
     for cell in cells:
         known, task = _recognize(cell, original) or (None, task)
         question = original.questions.get(task)
@@ -132,6 +129,8 @@ def restore(original: Original, cells: list[NotebookNode]) -> Work:
             continue
         if (known is None or is_solution(known)) and (text := cell.source.replace(TEXT_STUB, "")):
             work.answers[task].append(text.strip())
+        elif known and question and question.written and (added := _added(cell, known)):
+            beside_question[task] = added
         if _code(cell) and not (question and question.written and known is question.cell):
             work.steps.append(Step(cell.source, task))
             # Some editors drop the cells' labels, but a check can still be told by its text.
@@ -139,8 +138,13 @@ def restore(original: Original, cells: list[NotebookNode]) -> Work:
                 if not other.written and re.search(rf"""\.check\(\s*["']{name}["']""", cell.source):
                     work.steps.append(Step(other.cell.source, name, is_check=True))
 
-    if not any(seen[name] for name in original.questions) and not _checks(work):
+    has_check = any(step.is_check for step in work.steps)
+    if not has_check and not any(seen[name] for name in original.questions):
         raise BadFile(f"not sheet {original.number}: it has none of its tasks")
+    for task, added in beside_question.items():
+        if not any(work.answers[task]):
+            work.answers[task] = [added]
+            work.flags.append(f"{task}: the answer was taken from the question's cell")
     for known, task in original.cells:
         label = _label(known)
         if task and label and seen[label] != 1:
@@ -159,8 +163,14 @@ def _add_missing_checks(work: Work, original: Original) -> None:
             work.steps.insert(place, Step(question.cell.source, name, is_check=True))
 
 
-def _checks(work: Work) -> list[Step]:
-    return [step for step in work.steps if step.is_check]
+def _added(cell: NotebookNode, known: NotebookNode) -> str:
+    """What was typed into a cell, if all its original lines are still there."""
+    rest = cell.source
+    for line in known.source.splitlines():
+        if line not in rest:
+            return ""
+        rest = rest.replace(line, "", 1)
+    return rest.strip()
 
 
 def _recognize(cell: NotebookNode, original: Original) -> tuple[NotebookNode, str] | None:

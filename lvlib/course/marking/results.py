@@ -18,6 +18,16 @@ from lvlib.course.marking.submissions import Submission
 from lvlib.course.material import replace_file
 
 MAX_TEXT = 10_000  # characters of one answer; a spreadsheet's cell holds about three times that
+# Each check starts afresh, in case the student's code has reused the name `sheet`. Only here does
+# a wrong answer raise: a check in the student's own cell must not cut that cell short.
+CHECK = """
+sheet = __import__("lvlib").Sheet({number!r})
+try:
+    __import__("os").environ["NBGRADER_EXECUTION"] = "autograde"
+    exec({source!r})
+finally:
+    __import__("os").environ["NBGRADER_EXECUTION"] = ""
+"""
 
 
 @dataclass(frozen=True)
@@ -80,30 +90,32 @@ def _remembered(work: Work, original: Original, student: str, seconds: int, cach
     with contextlib.suppress(OSError, ValueError, TypeError):
         return Checked(**json.loads(stored.read_bytes()))
     checked = _run_checks(work, original, student, seconds)
-    if not checked.trouble:  # a time limit may have been the machine's fault
+    if not checked.trouble:  # a time limit or a missing package may be the machine's fault
         replace_file(stored, json.dumps(asdict(checked)).encode())
     return checked
 
 
 def _run_checks(work: Work, original: Original, student: str, seconds: int) -> Checked:
-    settings = {"NBGRADER_EXECUTION": "autograde", ID_VARIABLE: student}
-    marking = f"__import__('os').environ.update({settings!r})\n"
+    set_id = f"__import__('os').environ[{ID_VARIABLE!r}] = {student!r}\n"
 
     def source(step: Step) -> str:
-        # Each check starts afresh, in case the student's code has reused the name `sheet`.
-        fresh = f"{marking}sheet = __import__('lvlib').Sheet({original.number!r})\n"
-        return fresh + step.source if step.is_check else step.source
+        if not step.is_check:
+            return step.source
+        return set_id + CHECK.format(number=original.number, source=step.source)
 
-    outcomes = run_cells(marking + original.setup, [source(s) for s in work.steps], seconds)
+    outcomes = run_cells(set_id + original.setup, [source(s) for s in work.steps], seconds)
     checked = Checked()
     causes: dict[str, str] = {}  # the first thing to go wrong in the student's code for a task
     for step, outcome in zip(work.steps, outcomes, strict=True):
         points, message = 0.0, ""
+        place = step.task or "outside the tasks"
         if isinstance(outcome, str):
-            checked.trouble.append(f"{step.task or 'outside the tasks'}: {outcome}")
+            checked.trouble.append(f"{place}: {outcome}")
             causes.setdefault(step.task, f"Not finished: {outcome}.")
         elif error := error_in(outcome):
             message = error.evalue[:1000]
+            if error.ename == "ModuleNotFoundError":
+                checked.trouble.append(f"{place}: {message[:80]} on the marking machine")
             if not (error.ename == "AssertionError" and message.startswith(("✗", "○"))):
                 causes.setdefault(step.task, f"Your code raised {error.ename}: {message}")
                 message = ""

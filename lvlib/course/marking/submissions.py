@@ -70,11 +70,16 @@ def _sender(parts: Sequence[str], sheet: str, class_list: Sequence[Student]) -> 
         if match:
             return Student(match["number"], match["name"], match["number"])
     # Otherwise the file or its folder is named for the student: s001.ipynb, s001/sheet.ipynb.
-    label = re.sub(r"\.ipynb.*", "", parts[0], flags=re.I)
-    label = label.replace(sheet, "").strip("_- ") or label
+    stems = [re.sub(r"\.ipynb.*", "", part, flags=re.I) for part in parts]
+    labels = [stem.replace(sheet, "").strip("_- ") for stem in stems]
     ids = {standard_id(student.id) for student in class_list}
-    pieces = [piece for piece in [label, *re.split(r"[_\s-]+", label)] if standard_id(piece) in ids]
-    return Student(pieces[0] if pieces else label)
+    for label in filter(None, labels):  # from the outside in, past any folder that unzipping added
+        for piece in [label, *re.split(r"[_\s-]+", label)]:
+            if standard_id(piece) in ids:
+                return Student(piece)
+        if any(student.is_called(label) for student in class_list):
+            return Student(label)
+    return Student(labels[0] or stems[0])
 
 
 def _on_list(
