@@ -29,6 +29,7 @@ ROOT = Path(__file__).resolve().parents[1]
 sys.path.insert(0, str(ROOT / "tests"))
 import browser as lab  # noqa: E402
 
+SLIDERS = (ROOT / "benchmarks/sliders.js").read_text(encoding="utf-8")
 LESSONS = ("01", "03")
 MOVES_PER_SECOND = 5
 MB = 1e6
@@ -50,31 +51,6 @@ c.JupyterHub.hub_bind_url = "http://127.0.0.1:{ports[1]}"
 c.ConfigurableHTTPProxy.api_url = "http://127.0.0.1:{ports[2]}"
 c.Spawner.args += ["--allow-root", "--LabApp.expose_app_in_browser=True"]
 """
-
-# Starts pressing the arrow keys on a slider, and times each press until the new picture is drawn.
-MOVE_SLIDER = """(explorer, [moves, interval]) => {
-    const handle = explorer.querySelector(".noUi-handle");
-    const pause = (milliseconds) => new Promise((done) => setTimeout(done, milliseconds));
-    const atTop = Number(handle.ariaValueNow) >= Number(handle.ariaValueMax);
-    const keys = atTop ? ["ArrowLeft", "ArrowRight"] : ["ArrowRight", "ArrowLeft"];
-    window.delays = (async () => {
-        const delays = [];
-        await pause(Math.random() * interval);
-        for (let move = 0; move < moves; move++) {
-            const drawn = new Promise((done, fail) => {
-                explorer.addEventListener("lv-frame", done, {once: true});
-                setTimeout(() => fail(new Error("The slider drew no new picture.")), 60000);
-            });
-            const pressed = performance.now();
-            handle.dispatchEvent(new KeyboardEvent("keydown", {key: keys[(move >> 3) % 2]}));
-            await drawn;
-            delays.push(performance.now() - pressed);
-            // Some pause, or two opposite presses could merge into no move at all.
-            await pause(Math.max(interval - delays.at(-1), 20));
-        }
-        return delays;
-    })();
-}"""
 
 
 def free_ports(count):
@@ -155,7 +131,8 @@ def first_explorer(page):
 def move_sliders(pages, moves):
     """The delays in milliseconds, while all of `pages` move a slider at once."""
     for page in pages:
-        first_explorer(page).evaluate(MOVE_SLIDER, [moves, 1000 / MOVES_PER_SECOND])
+        handle = first_explorer(page).locator(".noUi-handle").first
+        handle.evaluate(SLIDERS, ["inClass", moves, 1000 / MOVES_PER_SECOND])
     return [delay for page in pages for delay in page.evaluate("window.delays")]
 
 

@@ -65,43 +65,12 @@ layers = ["field", "nullclines", "equilibria", "separatrices", "readout"]
 lv.explore(lv.Classic(0.66, 4 / 3, 1, 1), (1, 1), t=50, show=layers)
 """,
 }
-TIME_MOVES = """async (handle, moves) => {
-    const output = handle.closest(".jp-OutputArea");
-    let arrived = () => {};
-    // Reading a pixel makes the browser really paint, so that the painting is on the clock.
-    const probe = new OffscreenCanvas(1, 1).getContext("2d");
-    const painted = (canvas) => {
-        probe.drawImage(canvas, 0, 0);
-        probe.getImageData(0, 0, 1, 1);
-        arrived();
-    };
-    output.addEventListener("lv-frame", (event) => painted(event.target));
-    output.addEventListener("load", (event) => event.target.decode().then(() => arrived()), true);
-    const echo = output.querySelector(".echo");
-    if (echo) new MutationObserver(() => arrived()).observe(echo, {childList: true});
-    for (const canvas of output.querySelectorAll(".jupyter-matplotlib canvas")) {
-        const pen = canvas.getContext("2d"), drawImage = pen.drawImage.bind(pen);
-        pen.drawImage = (...given) => { drawImage(...given); painted(canvas); };
-    }
-    const keys = ["ArrowRight", "ArrowLeft"], times = [];
-    if (handle.ariaValueNow === handle.ariaValueMax) keys.reverse();
-    for (let i = 0, way = 0; i < moves + 2; i++) {
-        // On to new values for as long as there are any, so that no cache can answer.
-        if (i && [handle.ariaValueMin, handle.ariaValueMax].includes(handle.ariaValueNow)) way ^= 1;
-        const picture = new Promise((done) => { arrived = done; setTimeout(done, 5000); });
-        const began = performance.now();
-        handle.dispatchEvent(new KeyboardEvent("keydown", {key: keys[way]}));
-        await picture;
-        times.push(performance.now() - began);
-        await new Promise((done) => setTimeout(done, 60 + times.at(-1) / 2));
-    }
-    return times.slice(2);
-}"""
+SLIDERS = (ROOT / "benchmarks/sliders.js").read_text(encoding="utf-8")
 
 
 def delay(handle, moves):
     handle.scroll_into_view_if_needed()
-    return statistics.median(handle.evaluate(TIME_MOVES, moves))
+    return statistics.median(handle.evaluate(SLIDERS, ["alone", moves]))
 
 
 def time_ways(browser, address, folder, moves):
