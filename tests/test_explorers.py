@@ -174,3 +174,15 @@ def test_the_saved_view_is_the_one_on_screen(tmp_path):
 def test_mistakes_are_explained(options, words):
     with pytest.raises(ValueError, match=words):
         lv.explore(ONES, **options)
+
+
+def test_the_legend_keeps_its_order_when_a_mark_turns_out_not_to_move():
+    fixed = lv.Panel([lv.Points(1, 1, label="still")], "x", "y")
+
+    def draw(n):
+        return lv.Picture(lv.Panel([lv.Points(n, 1, label="moving")], "x", "y"), fixed)
+
+    explorer = lv.sliders(draw, n=lv.Slider(0, 5))
+    for n in (0, 1, 2):
+        explorer.set(n=n)
+        assert [label for label, _ in frame(explorer)["legend"]] == ["moving", "still"]

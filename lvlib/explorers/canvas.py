@@ -38,7 +38,7 @@ class Canvas(anywidget.AnyWidget):
         self.boxes: list[Box] = []
         self.panels: tuple[Panel, ...] = ()
         self._drawn: Any = None
-        self._legend: dict[str, Any] = {}
+        self._legends: list[dict[str, Any]] = []  # of each panel's marks in the backdrop
 
     def show(self, picture: Picture, handle: Point | None, problem: str, refit: bool) -> None:
         """Draw `picture`. `handle` is the point that arrow keys move, on a panel that picks."""
@@ -58,14 +58,17 @@ class Canvas(anywidget.AnyWidget):
         drawn = (boxes, [(p.xlabel, p.ylabel, p.title) for p in panels], still)
         backdrop = self.backdrop
         if drawn != self._drawn:
-            strokes = Strokes()
+            strokes, self._legends = Strokes(), []
             for panel, box, marks in zip(panels, boxes, still, strict=True):
                 strokes.add_axes(panel, box)
                 self._add(strokes, marks, box)
-            backdrop, self._legend = strokes.pack(), strokes.legend
+                self._legends.append(strokes.legend)
+                strokes.legend = {}
+            backdrop = strokes.pack()
 
-        strokes = Strokes(legend=dict(self._legend))
-        for panel, box, marks in zip(panels, boxes, still, strict=True):
+        strokes = Strokes()
+        for panel, box, marks, legend in zip(panels, boxes, still, self._legends, strict=True):
+            strokes.legend |= legend
             self._add(strokes, panel.marks[len(marks) :], box)
         picking = [box for panel, box in zip(panels, boxes, strict=True) if panel.picks]
         alt = picture.alt or " ".join(f"{p.ylabel} against {p.xlabel}." for p in panels)

@@ -98,6 +98,7 @@ class Strokes:
         for place, label in zip(*ticks(box.view[0], "x" in box.log), strict=True):
             x = box.pixels(place, 1)[0, 0]
             edge += [(np.nan, np.nan), (x, bottom), (x, bottom + 4)]
+            x = min(x, left + width + RIGHT - 4 * len(label))  # a long last label must fit
             self.add("text", [x, bottom + 14], text=label, size=12)
         for place, label in zip(*ticks(box.view[1], "y" in box.log), strict=True):
             y = box.pixels(1, place)[0, 1]
