@@ -1,5 +1,7 @@
 """Sheet 03's checks, against answers found by simulation, linear algebra and sympy."""
 
+import re
+
 import numpy as np
 import sympy as sp
 from scipy.integrate import solve_ivp
@@ -34,6 +36,21 @@ def test_portrait():
     sheet.wrong("portrait", **right | {"break_even": 80}, says="foot")
     sheet.wrong("portrait", **right | {"prey": "down"}, says="sloping")
     sheet.wrong("portrait", **right | {"predators": "down"}, says="break even")
+
+
+def test_portrait_can_be_read_from_its_text_alternative():
+    for student in CLASS:
+        alt = sheet.tasks["portrait"].picture(**sheet.numbers("portrait", student)).alt
+        _, top, K, _, level, _, x, y = map(int, re.findall(r"\d+", alt))
+        sheet.right(
+            "portrait",
+            capacity=K,
+            break_even=level,
+            case=2 + int(np.sign(K - level)),
+            prey="up" if x / K + y / top < 1 else "down",
+            predators="up" if x > level else "down",
+            student=student,
+        )
 
 
 def test_linearize():

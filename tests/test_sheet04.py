@@ -1,5 +1,7 @@
 """Sheet 04's checks, against answers found by iteration and linear algebra."""
 
+import re
+
 import numpy as np
 from sheet_helpers import SheetTester, students
 
@@ -64,6 +66,15 @@ def test_three_orbits():
         sheet.right("three_orbits", signs=signs, period=period, student=student)
     sheet.wrong("three_orbits", signs="negative, zero, positive", period=10, says="wipes out")
     sheet.wrong("three_orbits", signs="zero, negative, positive", period=11, says="period")
+
+
+def test_three_orbits_can_be_read_from_their_text_alternative():
+    sign = {"dots": "negative", "smooth": "zero", "ragged": "positive"}
+    for student in CLASS:
+        alt = sheet.tasks["three_orbits"].picture(**sheet.numbers("three_orbits", student)).alt
+        signs = [sign[word] for word in re.findall("|".join(sign), alt)]
+        period = int(re.search(r"(\d+) separate", alt)[1])
+        sheet.right("three_orbits", signs=signs, period=period, student=student)
 
 
 def by_eigenvalues(a, c, delta):

@@ -1,5 +1,6 @@
 """Sheet 5's checks, against answers worked out by hand or with SciPy alone."""
 
+import re
 from math import log
 
 import numpy as np
@@ -36,6 +37,15 @@ def test_loop():
         dots = sheet.tasks["loop"].picture(**sheet.numbers("loop", student)).panels[0].marks[0]
         top, tip = np.argsort(dots.y)[-5:], np.argsort(dots.x)[-5:]
         sheet.right("loop", (dots.x[top].mean(), dots.y[tip].mean()), student=student)
+
+
+def test_loop_has_the_points_that_its_text_alternative_names():
+    for student in ["", *students(3)]:
+        picture = sheet.tasks["loop"].picture(**sheet.numbers("loop", student))
+        right, y, x, top = map(int, re.findall(r"\d+", picture.alt))
+        dots = picture.panels[0].marks[0]
+        assert np.allclose([right, top], [dots.x.max(), dots.y.max()], rtol=0.05)
+        sheet.right("loop", (x, y), student=student)
 
 
 def test_shares():

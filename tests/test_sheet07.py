@@ -1,5 +1,7 @@
 """Sheet 7's checks, against answers worked out here."""
 
+import re
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -39,6 +41,14 @@ def test_loop():
         middle = (x.min() + x.max()) / 2, (y.min() + y.max()) / 2
         sheet.wrong("loop", middle, student=student, says="middle of the loop")
     sheet.right("loop", "43, 9")
+
+
+def test_loop_can_be_read_from_its_text_alternative():
+    for student in EVERYONE:
+        alt = sheet.tasks["loop"].picture(**sheet.numbers("loop", student)).alt
+        _, y, x, _ = map(int, re.findall(r"\d+", alt))  # the rightmost point, then the top
+        sheet.right("loop", (x, y), student=student)
+        sheet.wrong("loop", (1000 * x, 1000 * y), student=student, says="thousands of tonnes")
 
 
 def test_time_average():

@@ -67,11 +67,13 @@ def test_basins():
 @pytest.mark.parametrize("A", sheet.tasks["basins"].numbers["A"])
 def test_the_pictured_starts_meet_their_fates(A):
     task, numbers = sheet.tasks["basins"], {"A": A, "turn": int(2 * A) % 6}
-    labels = [m for m in task.picture(**numbers).panels[0].marks if isinstance(m, Text)]
+    picture = task.picture(**numbers)
+    labels = [m for m in picture.panels[0].marks if isinstance(m, Text)]
     model = lesson.Allee(A=A, c=0.8, b=(10 - A) ** 2 / (40 * A))
     runs = {m.text: model.simulate((m.x[0] - 0.2, m.y[0]), [0, 100]) for m in labels}
     doomed = [letter for letter, run in runs.items() if run.prey[-1] < 1e-3]
     assert task.judge(numbers, {"minimum": A, "doomed": doomed}).status == "right"
+    assert f"{', '.join(sorted(runs.keys() - doomed))} lie under" in picture.alt
 
 
 def test_rising_minimum():

@@ -137,6 +137,7 @@ def test_notebook_and_task_module_agree(path):
         assert task.hints, f"{task.name} has no hints"
         if task.answer is None:
             assert cell.cell_type == "markdown"
+            assert "\n\n*Marking: " in cell.source, f"{task.name} lacks its marking scheme"
         else:
             assert re.fullmatch(rf'sheet\.check\(\s*"{task.name}",[\w\s,=]+\)', cell.source)
         if task.numbers or task.picture:

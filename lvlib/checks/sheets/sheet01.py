@@ -334,7 +334,7 @@ TASKS = [
         hints=[
             "The slope is y' divided by x'.",
             "Multiply by (a − by)/y, so that one side has only y and the other only x.",
-            "Integrate both sides, and move everything to one side. Check that V' = 0.",
+            "Integrate both sides, and move everything to one side. Differentiate to check.",
         ],
     ),
     Task(

@@ -88,15 +88,15 @@ def ellipse(alpha: float, size: float) -> Picture:
     """A small orbit whose longer half-axis is about `size`, on squared paper."""
     model, start = Dimensionless(alpha), (1 + size / max(1, sqrt(alpha)), 1)
     run = model.simulate(start, np.linspace(0, model.period(start), 300))
-    paper = [
-        guide(**{axis: at}, style="solid", width=0.5, opacity=0.5)
+    paper = [  # every fifth line is darker, and meets a number on the axis
+        guide(**{axis: at / 100}, style="solid", width=0.5, opacity=0.3 if at % 5 else 1)
         for axis in "xy"
-        for at in np.linspace(0.84, 1.16, 17)
+        for at in range(84, 117)
     ]
     marks, limits = [*paper, Line(run.prey, run.predator)], (0.84, 1.16)
     return Picture(
         Panel(marks, "scaled prey u", "scaled predator v", "", limits, limits, square=True),
-        alt="A small orbit about (1, 1), nearly an ellipse, on a grid with spacing 0.02. "
+        alt="A small orbit about (1, 1), nearly an ellipse, on a grid with spacing 0.01. "
         f"On it u runs from {run.prey.min():.3f} to {run.prey.max():.3f}, "
         f"and v from {run.predator.min():.3f} to {run.predator.max():.3f}.",
     )

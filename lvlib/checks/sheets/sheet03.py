@@ -41,8 +41,8 @@ def portrait(K: float, level: float, x: float, y: float) -> Picture:
     panel = phase_panel(model, show=["nullclines"], window=(100, 30))
     return Picture(
         panel.add(marks.Points(x, y, size=9), marks.Text(x + 2, y, "P", align="left")),
-        alt=f"The prey nullcline slopes from (0, {TOP}) down to the prey axis, and the predator "
-        "nullcline is upright. A point P is marked.",
+        alt=f"The prey nullcline slopes from (0, {TOP}) down to ({K}, 0), and the predator "
+        f"nullcline stands upright on ({level}, 0). A point P is marked at ({x}, {y}).",
     )
 
 

@@ -86,7 +86,9 @@ def three_orbits(K: float, order: str) -> Picture:
         run = HARE_LYNX.replace(K={"p": K, "q": 78, "c": 93.3}[letter]).simulate((30, 4), 3500)
         dots = Points(run.prey[2000:], run.predator[2000:], size=4 if letter == "p" else 2)
         panels.append(Panel([dots], "hares (thousands)", "lynx (thousands)", title=title))
-    return Picture(*panels, alt="Three phase planes, A, B and C, each with 1,500 late states.")
+    looks = {"p": f"{PERIODS[K]} separate dots", "q": "a smooth loop", "c": "a ragged, folded loop"}
+    shown = "; ".join(f"{name}, {looks[letter]}" for name, letter in zip("ABC", order, strict=True))
+    return Picture(*panels, alt=f"Three phase planes, each with 1,500 late states: {shown}.")
 
 
 def read_orbits(K: float, order: str) -> Parts:

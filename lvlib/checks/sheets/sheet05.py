@@ -42,7 +42,11 @@ def loop(x: float, y: float) -> Picture:
     errors = np.random.default_rng(0).lognormal(0, 0.01, (2, len(run)))
     dots = Points(run.prey * errors[0], run.predator * errors[1], color="green", size=5)
     panel = Panel([dots], "prey", "predator", xlim=(0, 3.3 * x), ylim=(0, 3.3 * y))
-    return Picture(panel, alt="Counts on the phase plane. They lie on an egg-shaped loop.")
+    return Picture(
+        panel,
+        alt="Counts on the phase plane. They lie on an egg-shaped loop, with its rightmost point "
+        f"near ({3 * x}, {y}) and its top near ({x}, {3 * y}).",
+    )
 
 
 @cache
@@ -145,7 +149,7 @@ TASKS = [
             ],
         ),
         hints=[
-            "Where is y′ = 0, and what does the loop do there?",
+            "Where is y' = 0, and what does the loop do there?",
             "The top and bottom of the loop are at x = c/d, and its two sides at y = a/b.",
         ],
     ),
@@ -155,7 +159,7 @@ TASKS = [
         numbers={"p": [0.02, 0.01, 0.03, 0.04, 0.05, 0.06], "q": [0.1, 0.15, 0.2, 0.25, 0.3, 0.4]},
         answer=shares,
         hints=[
-            "Put x = X/p and y = Y/q into x′ = ax − bxy.",
+            "Put x = X/p and y = Y/q into x' = ax − bxy.",
             "Multiply by p, and compare the result with the fitted equation, term by term.",
         ],
     ),

@@ -82,7 +82,7 @@ def suspects() -> Picture:
         for _ in range(round(42 / h)):
             path.append(step(path[-1], h))
         line = Line(h * np.arange(len(path)), (path - np.log(path)).sum(axis=1))
-        panels.append(Panel([line], "time", "H", title=title))
+        panels.append(Panel([line], "time", "conserved quantity H", title=title))
     return Picture(*panels, alt="H against time. In A it wobbles, in B it climbs, in C it sinks.")
 
 

@@ -33,9 +33,11 @@ def fished(a: float, c: float, h: float) -> Parts:
 
 def loop(x: float, y: float) -> Picture:
     model, start = Classic(a=1, b=1 / y, c=1, d=1 / x), (2.6 * x, 1.3 * y)
+    run = model.named(unit="thousand tonnes").simulate(start, model.period(start))
     return Picture(
-        phase_panel(None, model.simulate(start, model.period(start))),
-        alt="One closed orbit of the classic model, without its equilibrium.",
+        phase_panel(None, run),
+        alt="One closed orbit of the classic model, with its rightmost point near "
+        f"({run.prey.max():.0f}, {y}) and its top near ({x}, {run.predator.max():.0f}).",
     )
 
 
@@ -96,7 +98,10 @@ TASKS = [
         answer=lambda x, y: Point(
             (x, y),
             rtol=0.15,
-            mistakes=[((1.44 * x, 1.44 * y), "Not the middle of the loop: time passes unevenly.")],
+            mistakes=[
+                ((1.44 * x, 1.44 * y), "Not the middle of the loop: time passes unevenly."),
+                ((1000 * x, 1000 * y), "Give it in thousands of tonnes, as on the axes."),
+            ],
         ),
         hints=[
             "The averages equal the equilibrium, where the two nullclines cross.",

@@ -89,7 +89,13 @@ def basins_picture(A: float, turn: int) -> Picture:
         dot = marks.Points(x, y, color="gold", size=9, label="start")
         panel = panel.add(dot, marks.Text(x + 0.2, y, letter, align="left"))
     places = ", ".join(f"{letter} ({x:g}, {y:g})" for letter, (x, y) in named)
-    return Picture(panel, alt=f"Nullclines, separatrices, equilibria and six starts: {places}.")
+    return Picture(
+        panel,
+        alt=f"On the prey axis lie a stable node at 0 and saddles at {A} and 10. A separatrix runs "
+        "from the right, above the prey nullcline's arch, down into the left-hand saddle. Six "
+        f"starts are marked: {places}. Of these, {', '.join(sorted(list(starts(A, turn))[3:]))} "
+        "lie under that separatrix.",
+    )
 
 
 def basins(A: float, turn: int) -> Parts:
