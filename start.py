@@ -194,7 +194,7 @@ def link_checkout(folder: Path) -> None:
 @contextlib.contextmanager
 def only_one_installer() -> Iterator[None]:
     """Hold a lock that the system releases however this program ends."""
-    with open(ROOT / ".venv.lock", "w") as lock:
+    with open(ROOT / ".venv.lock", "a") as lock:
         try:
             if sys.platform == "win32":
                 import msvcrt

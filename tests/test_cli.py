@@ -77,6 +77,26 @@ def test_an_unknown_notebook_is_explained(course, name, advice):
         find_notebook(name)
 
 
+def test_the_copy_is_found_from_any_folder_inside_it(course, tmp_path, monkeypatch):
+    main(["copy", "mine"])
+    monkeypatch.chdir(tmp_path / "mine/exercises")
+    assert find_notebook("3").parent == tmp_path / "mine/notebooks"
+
+
+def test_a_path_that_the_terminal_cannot_spell_is_no_error(tmp_path):
+    said = subprocess.check_output(
+        [sys.executable, "-m", "lvlib", "copy", str(tmp_path / "Łódź")],
+        env=os.environ | {"PYTHONIOENCODING": "cp1252"},  # a pipe on Windows
+    )
+    assert b"files added" in said
+
+
+@pytest.mark.parametrize("command", [["lab"], ["present", "03"]])
+def test_an_impossible_port_is_explained(command, capsys):
+    assert main([*command, "--port=70000"]) == 1
+    assert "to 65535" in capsys.readouterr().err
+
+
 def test_lab_reopens_the_copy_that_you_are_in(tmp_path, monkeypatch):
     main(["copy", str(tmp_path)])
     monkeypatch.chdir(tmp_path / "notebooks")
@@ -111,15 +131,22 @@ def test_lab_opens_the_first_lesson_on_loopback_behind_a_token(tmp_path):
             while server.poll() is None and not is_listening(int(port)):  # it prints, then listens
                 time.sleep(0.05)
 
-            def get(path, token=token):
+            def read(path, token=token):
                 direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
                 with direct.open(
                     f"http://127.0.0.1:{port}{path}?token={token}", timeout=60
                 ) as reply:
-                    return json.load(reply)
+                    return reply.read().decode()
+
+            def get(path, token=token):
+                return json.loads(read(path, token))
 
             assert get(f"/api/contents/{lab.FIRST_LESSON}")["type"] == "notebook"
             assert (folder / lab.FIRST_LESSON).is_file()
+            hidden = json.loads(re.search(r'"disabledExtensions": (\[.*?\])', read("/lab"))[1])
+            assert {"@jupyter/nbgrader", "@voila-dashboards/jupyterlab-preview"} <= set(hidden)
+            with pytest.raises(urllib.error.HTTPError, match="404"):
+                read("/nbgrader_version")
             kernel = get("/api/kernelspecs")["kernelspecs"]["python3"]["spec"]
             assert kernel["display_name"] != "Stranger"
             with pytest.raises(urllib.error.HTTPError, match="403"):

@@ -1,5 +1,8 @@
 """`lvlib copy` hands out the course, and no upgrade ever costs a learner's work."""
 
+import hashlib
+import json
+
 import pytest
 
 from lvlib.course import copy
@@ -90,6 +93,33 @@ def test_upgrades_arrive_beside_edited_files_once_each(source, folder, capsys):
         "01_first.new.ipynb": "more work",
         "01_first.new2.ipynb": "third edition",
     }
+
+
+# As version 1.0.0 wrote it. Each digest is the SHA-256 of "old edition".
+FORMAT_1 = """{
+ "format": 1,
+ "solutions": false,
+ "files": {
+  "notebooks/01_first.ipynb": "60b79c7259ef941176e9b69010e8ec0dc85c4c0c97a9fd0e95547157f43ab29b",
+  "exercises/01_first.ipynb": "60b79c7259ef941176e9b69010e8ec0dc85c4c0c97a9fd0e95547157f43ab29b"
+ }
+}"""
+
+
+def test_a_copy_in_format_1_is_upgraded(folder):
+    sheet = "exercises/01_first.ipynb"
+    for name, text in {LESSON: "old edition", sheet: "my answers"}.items():
+        (folder / name).parent.mkdir(parents=True)
+        (folder / name).write_text(text)
+    (folder / ".lvlib-copy.json").write_text(FORMAT_1)
+    copy_to(folder)
+    assert lessons(folder) == {"01_first.ipynb": "first edition"}
+    assert (folder / sheet).read_text() == "my answers"
+    assert (folder / "exercises/01_first.new.ipynb").read_text() == "first edition"
+    assert not (folder / "solutions").exists()
+    record = json.loads((folder / ".lvlib-copy.json").read_text())
+    assert record.pop("files")[LESSON] == hashlib.sha256(b"first edition").hexdigest()
+    assert record == {"format": 1, "solutions": False}
 
 
 @pytest.mark.parametrize("record", ["", "[]", "{", '{"format": 1, "files": 3}'])

@@ -17,6 +17,8 @@ from hatchling.builders.wheel import WheelBuilder
 from packaging.requirements import Requirement
 from packaging.utils import canonicalize_name
 
+from lvlib.course.cli import TEACH_EXTRA
+
 ROOT = Path(__file__).parents[1]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 REQUIREMENTS = [
@@ -33,6 +35,10 @@ def test_environment_yml_equals_pyproject():
     assert python.startswith(f"python{PROJECT['requires-python']},")
     assert sorted(packages) == sorted(PROJECT["dependencies"])
     assert (pip, through_pip) == ("pip", {"pip": ["--editable ."]})
+
+
+def test_the_advice_to_install_the_teach_extra_equals_pyproject():
+    assert list(TEACH_EXTRA.values()) == PROJECT["optional-dependencies"]["teach"]
 
 
 def test_every_requirement_has_a_lower_bound_and_a_tested_version():

@@ -2,6 +2,7 @@
 
 import argparse
 import importlib
+import io
 import sys
 from collections.abc import Sequence
 
@@ -17,7 +18,11 @@ COMMANDS = {
     "grade": "for lecturers: mark a folder of submitted exercise sheets",
     "build": "for authors: run notebooks, store their outputs and regenerate the exercises",
 }
-TEACH_EXTRA = {"nbgrader": "nbgrader", "voila": "Voilà", "mathjax": "MathJax"}
+TEACH_EXTRA = {  # a module: the requirement that brings it
+    "nbgrader": "nbgrader>=0.9.5",
+    "voila": "voila>=0.5.8",
+    "mathjax": "django-static-mathjax>=3.2.2.1,<4",
+}
 
 
 def make_parser() -> argparse.ArgumentParser:
@@ -39,6 +44,9 @@ def make_parser() -> argparse.ArgumentParser:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # On Windows a pipe has a narrow encoding, which may lack a letter of a name or a path.
+        sys.stdout.reconfigure(errors="backslashreplace")
     parser = make_parser()
     args = parser.parse_args(argv)
     if args.command is None:
@@ -51,13 +59,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (CourseError, OSError) as error:
         problem = str(error)
     except ModuleNotFoundError as error:
-        package = TEACH_EXTRA.get((error.name or "").partition(".")[0])
-        if package is None:
+        if (error.name or "").partition(".")[0] not in TEACH_EXTRA:
             raise
+        packages = " ".join(f'"{requirement}"' for requirement in TEACH_EXTRA.values())
         problem = (
-            f"This needs {package}, which comes with the `teach` extra. In a clone, type "
-            f"`python start.py {args.command} ...`, which installs it. Otherwise type "
-            "`python -m pip install nbgrader voila django-static-mathjax`."
+            f"This needs the `teach` extra. In a clone, type `python start.py {args.command} ...`, "
+            f"which installs it. Otherwise type:\n    python -m pip install {packages}"
         )
     print(f"lvlib {args.command}: {problem}", file=sys.stderr)
     return 1

@@ -1,20 +1,17 @@
 """`lvlib copy`: give a learner their own copy of the course, and never overwrite their work."""
 
 import argparse
-import hashlib
 import itertools
-import json
 import os
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from lvlib.course import CourseError
+from lvlib.course import CourseError, options
 from lvlib.course.material import KINDS, course_root, replace_file
+from lvlib.course.record import Record, digest, digest_of_file, read_record, write_record
 
 CONTENTS = (*KINDS, "docs", "README.md", "LICENSE")
-# Holds a digest of each file as it was handed out, which tells a learner's edit from an upgrade.
 RECORD = ".lvlib-copy.json"
-RECORD_FORMAT = 1
 
 
 @dataclass(frozen=True)
@@ -27,16 +24,7 @@ class Changes:
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", type=Path, metavar="FOLDER", help="made if it does not exist")
-    add_solutions_option(parser)
-
-
-def add_solutions_option(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--solutions",
-        action=argparse.BooleanOptionalAction,
-        help="include the worked solutions, as at first; the folder remembers your choice",
-    )
+    options.add_folder(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -49,12 +37,13 @@ def copy_course(folder: Path, solutions: bool | None = None) -> Changes:
     """Add what `folder` lacks, renew its untouched files, put new versions beside edited ones."""
     source = course_root()
     _check_destination(folder.resolve(), source)
-    handed_out, had_solutions = _read_record(folder)
-    solutions = had_solutions if solutions is None else solutions
+    before = read_record(folder / RECORD) or Record()  # with none, any file that differs is kept
+    handed_out = dict(before.files)
+    solutions = before.solutions if solutions is None else solutions
     changes = Changes()
     for name in _course_files(source, solutions):
         content, target = (source / name).read_bytes(), folder / name
-        new, present = _digest(content), _digest_of_file(target)
+        new, present = digest(content), digest_of_file(target)
         if not os.path.lexists(target):
             replace_file(target, content)
             changes.added.append(name)
@@ -66,8 +55,7 @@ def copy_course(folder: Path, solutions: bool | None = None) -> Changes:
         else:
             changes.beside[name] = _put_beside(target, content).relative_to(folder).as_posix()
         handed_out[name] = new
-    record = {"format": RECORD_FORMAT, "solutions": solutions, "files": handed_out}
-    replace_file(folder / RECORD, json.dumps(record, indent=1).encode())
+    write_record(folder / RECORD, Record(solutions, handed_out))
     return changes
 
 
@@ -97,30 +85,10 @@ def _course_files(source: Path, solutions: bool) -> list[str]:
     return [name for name in names if "/." not in name and "/__pycache__/" not in name]
 
 
-def _read_record(folder: Path) -> tuple[dict[str, str], bool]:
-    """The digests and the choice of solutions. With no record, any file that differs is kept."""
-    try:
-        record = json.loads((folder / RECORD).read_bytes())
-        if record["format"] > RECORD_FORMAT:
-            raise CourseError(f"A newer lvlib made the copy in {folder}. Upgrade lvlib to use it.")
-        return dict(record["files"]), bool(record["solutions"])
-    except (FileNotFoundError, ValueError, KeyError, TypeError):
-        return {}, True
-
-
 def _put_beside(edited: Path, content: bytes) -> Path:
     for number in itertools.count(1):
         path = edited.with_stem(f"{edited.stem}.new{number if number > 1 else ''}")
-        if not os.path.lexists(path) or _digest_of_file(path) == _digest(content):
+        if not os.path.lexists(path) or digest_of_file(path) == digest(content):
             break
     replace_file(path, content)
     return path
-
-
-def _digest(content: bytes) -> str:
-    return hashlib.sha256(content).hexdigest()
-
-
-def _digest_of_file(path: Path) -> str | None:
-    """None for anything but a plain file: a link or a folder is always the learner's own."""
-    return _digest(path.read_bytes()) if path.is_file() and not path.is_symlink() else None

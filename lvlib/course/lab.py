@@ -4,41 +4,38 @@ import argparse
 import os
 from pathlib import Path
 
-from lvlib.course import CourseError
-from lvlib.course.copy import RECORD, add_solutions_option, copy_course, describe
-from lvlib.course.material import course_root
+from lvlib.course import options
+from lvlib.course.copy import RECORD, copy_course, describe
+from lvlib.course.material import FIRST_LESSON, course_root, enclosing_folder
 
-FIRST_LESSON = "notebooks/00_start_here.ipynb"
 DEFAULT_FOLDER = "~/lvlib-course"
+# Jupyter looks here for labconfig/, whose settings yield to the learner's own.
+SETTINGS = Path(__file__).parent
+# These turn off the menus and buttons that come with the `teach` extra. Outside an nbgrader
+# course they show errors, and Validate calls an unanswered task a failure.
+LEARNER_SETTINGS = SETTINGS / "learner"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "folder",
-        nargs="?",
-        type=Path,
-        metavar="FOLDER",
-        help=f"where your copy is kept (default: the copy that you are in, or {DEFAULT_FOLDER})",
-    )
-    add_solutions_option(parser)
-    parser.add_argument("--no-browser", action="store_true", help="only print the address")
-    parser.add_argument("--port", type=int, help="default: the first free one from 8888")
+    where = f"where your copy is kept (default: the copy that you are in, or {DEFAULT_FOLDER})"
+    options.add_folder(parser, where, required=False)
+    options.add_server(parser, first_port=8888)
 
 
 def run(args: argparse.Namespace) -> int:
-    if args.port is not None and not 0 <= args.port <= 65535:
-        raise CourseError(f"A port is a number up to 65535, such as 8888, not {args.port}.")
+    options.check_port(args.port, lowest=0)  # with 0, the system chooses
     folder = (args.folder or default_folder()).expanduser().resolve()
+    settings = [SETTINGS]
     if folder == course_root():
         print(f"Opening the course's originals in {folder}.")
     else:
         print(describe(copy_course(folder, args.solutions), folder))
+        settings.append(LEARNER_SETTINGS)
     print("Starting JupyterLab. Leave this window open; to stop, press Ctrl+C twice.", flush=True)
 
     # This environment's kernel, which has lvlib, must win over any other called "python3".
     os.environ["JUPYTER_PREFER_ENV_PATH"] = "1"
-    # JupyterLab looks here for labconfig/, whose settings yield to the learner's own.
-    config_path = [os.environ.get("JUPYTER_CONFIG_PATH"), str(Path(__file__).parent)]
+    config_path = [os.environ.get("JUPYTER_CONFIG_PATH"), *map(str, settings)]
     os.environ["JUPYTER_CONFIG_PATH"] = os.pathsep.join(filter(None, config_path))
 
     from jupyterlab.labapp import LabApp
@@ -48,13 +45,11 @@ def run(args: argparse.Namespace) -> int:
 
 
 def default_folder() -> Path:
-    here = Path.cwd()
-    copies = (folder for folder in (here, *here.parents) if (folder / RECORD).is_file())
-    return next(copies, Path(DEFAULT_FOLDER))
+    return enclosing_folder(RECORD) or Path(DEFAULT_FOLDER)
 
 
 def jupyter_options(folder: Path, port: int | None, browser: bool) -> list[str]:
-    options = [
+    flags = [
         "--ServerApp.ip=127.0.0.1",
         f"--ServerApp.root_dir={folder}",
         f"--LabApp.default_url=/lab/tree/{FIRST_LESSON}",
@@ -64,5 +59,5 @@ def jupyter_options(folder: Path, port: int | None, browser: bool) -> list[str]:
         "--LabApp.log_level=ERROR",
     ]
     if port is not None:
-        options.append(f"--ServerApp.port={port}")
-    return options if browser else [*options, "--no-browser"]
+        flags.append(f"--ServerApp.port={port}")
+    return flags if browser else [*flags, "--no-browser"]

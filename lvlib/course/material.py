@@ -6,6 +6,7 @@ from pathlib import Path
 from lvlib.course import CourseError
 
 KINDS = ("notebooks", "exercises", "solutions")
+FIRST_LESSON = "notebooks/00_start_here.ipynb"
 
 
 def course_root() -> Path:
@@ -13,6 +14,17 @@ def course_root() -> Path:
     here = Path(__file__).resolve().parent
     packaged = here / "files"  # pyproject.toml puts the course here when it builds a wheel
     return packaged if packaged.is_dir() else here.parent.parent
+
+
+def enclosing_folder(marker: str) -> Path | None:
+    """The current folder, or the nearest one above it, that holds the file `marker`."""
+    here = Path.cwd()
+    return next((folder for folder in (here, *here.parents) if (folder / marker).is_file()), None)
+
+
+def current_course() -> Path:
+    """The copy of the course that the user is in, or else the originals."""
+    return enclosing_folder(FIRST_LESSON) or course_root()
 
 
 def notebooks_in(folder: Path) -> list[Path]:
@@ -23,7 +35,7 @@ def notebooks_in(folder: Path) -> list[Path]:
 def find_notebook(name: str | Path, kind: str = "notebooks") -> Path:
     """The notebook that `name` means: "3", "03", a file name or a path.
 
-    `kind` is the folder to search, one of KINDS. A copy of the course in the current folder comes
+    `kind` is the folder to search, one of KINDS. The copy of the course that the user is in comes
     before the installed one, so that a lecturer gets the lesson that they edited.
     """
     if kind not in KINDS:
@@ -36,7 +48,8 @@ def find_notebook(name: str | Path, kind: str = "notebooks") -> Path:
         raise CourseError(f"There is no notebook at {path}.")
 
     here = Path.cwd()
-    folders = [here if here.name == kind else here / kind, course_root() / kind]
+    folders = [here] if here.name == kind else []
+    folders += [root / kind for root in (here, current_course(), course_root())]
     for folder in folders:
         if matches := [path for path in notebooks_in(folder) if _answers_to(path, text)]:
             # The shortest name is the original, and not "03_logistic_prey-Copy1".
