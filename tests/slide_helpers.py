@@ -29,13 +29,13 @@ CLIPPED = """() => {
 
 
 @contextmanager
-def presenting(lesson, folder=None):
+def presenting(lesson, folder=None, **variables):
     """Run the command in `folder`, and yield the address that it prints."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     command = [sys.executable, "-m", "lvlib", "present", lesson, "--no-browser", f"--port={port}"]
     with tempfile.TemporaryDirectory() as home:
-        settings = {"JUPYTER_DATA_DIR": home, "IPYTHONDIR": home, "PYTHONUTF8": "1"}
+        settings = {"JUPYTER_DATA_DIR": home, "IPYTHONDIR": home, "PYTHONUTF8": "1", **variables}
         with subprocess.Popen(
             command, cwd=folder, env=os.environ | settings, stdout=subprocess.PIPE, encoding="utf-8"
         ) as server:

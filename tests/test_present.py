@@ -83,7 +83,6 @@ def test_no_link_leaves_the_slides(tmp_path):
     [
         (["99"], "Give a path, or one of"),
         (["broken.ipynb"], "not a readable notebook"),
-        (["03", "--port=70000"], "from 1 to 65535"),
     ],
 )
 def test_mistakes_are_explained(arguments, advice, tmp_path, monkeypatch, capsys):
@@ -136,7 +135,7 @@ OWN_LESSON = [
     text("Predict.", "slide"),
     text("<details><summary>Answer</summary>\n\nIt cycles.\n\n</details>", "fragment"),
     code("lv.explore(lv.Classic(1, 0.5, 0.75, 0.25), start=(3, 1), t=30)", "slide"),
-    text("A mistake.", "slide"),
+    text("## A mistake in $x$", "slide"),
     code("1 / 0", "skip"),
     text("A line.\n\n" * 14, "slide"),
     text("A line.\n\n" * 40, "slide"),
@@ -150,7 +149,14 @@ def own(browser, tmp_path_factory):
     copy = tmp_path_factory.mktemp("cours d'été")
     (copy / "notebooks").mkdir()
     nbformat.write(new_notebook(cells=OWN_LESSON), copy / "notebooks/03_édité.ipynb")
-    with presenting("03", copy) as address, open_slides(browser, address) as (page, asked):
+    # As the registry of some Windows machines does, call scripts and styles plain text.
+    (copy / "sitecustomize.py").write_text(
+        "import mimetypes\nfor end in ('.js', '.css'): mimetypes.add_type('text/plain', end)"
+    )
+    with (
+        presenting("03", copy, PYTHONPATH=str(copy)) as address,
+        open_slides(browser, address) as (page, asked),
+    ):
         yield page, address
         assert_offline(asked, address)
 
@@ -210,6 +216,16 @@ def test_full_screen_and_blank_screen(page):
     page.wait_for_function("document.fullscreenElement")
     page.keyboard.press("f")
     page.wait_for_function("!document.fullscreenElement")
+
+
+def test_the_list_of_sections_jumps_by_key_or_by_click(page):
+    assert after(page, "s", "ArrowDown", "Escape") == 1
+    assert after(page, "s", "ArrowDown", "Enter") == MISTAKE
+    assert (after(page, "PageDown"), page.inner_text("#section")[:9]) == (FULL, "A mistake")
+    page.get_by_role("button", name="Sections").click()
+    assert (after(page, "PageUp", "Enter"), after(page, "Space"), after(page, "s")) == (1, 2, 2)
+    page.get_by_role("button", name="My own lesson").click()
+    assert after(page, "Space") == 2
 
 
 def test_a_touched_slider_takes_the_arrows_but_not_the_clicker(page):

@@ -1,6 +1,7 @@
 """Voilà, set up to serve one notebook through our template, to this computer alone."""
 
 import logging
+import mimetypes
 import secrets
 import threading
 import webbrowser
@@ -9,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from tornado.ioloop import PeriodicCallback
 from traitlets.config import Config
 from voila.app import Voila
 
@@ -38,6 +40,8 @@ class SlideServer(Voila):
             f"The slides are at {address}\nLeave this window open; to stop, press Ctrl+C.",
             flush=True,
         )
+        # On Windows an idle server does not notice Ctrl+C until something wakes it.
+        PeriodicCallback(lambda: None, 500).start()
         if self.wants_browser:
             threading.Thread(target=webbrowser.open, args=[address], daemon=True).start()
 
@@ -49,6 +53,9 @@ def _set_xsrf_cookie(request: Any, **_: Any) -> None:
 
 def serve(lesson: Path, port: int, browser: bool) -> None:
     """Run until interrupted. Each opening of the page reads the lesson and runs it afresh."""
+    # The Windows registry may call these plain text, and a browser then refuses to use them.
+    mimetypes.add_type("text/javascript", ".js")
+    mimetypes.add_type("text/css", ".css")
     config = Config()
     config.VoilaConfiguration.update(
         allow_template_override="NO",

@@ -3,6 +3,7 @@
 const SMALLEST_FIT = 2 / 3; // 20-pixel type at 1280 × 720; a slide that needs less scrolls
 const EXPLORER_ZOOM = 1200 / 860; // fills a slide's width
 const slides = [...document.querySelectorAll(".slide")];
+const sections = document.getElementById("sections");
 let current = 0;
 let pixel = 1;
 let pointerIsDown = false;
@@ -48,6 +49,10 @@ function makeRoom() {
 
 // Turning
 
+const headings = [...document.querySelectorAll(".slide :is(h1, h2)")];
+const slideOf = (heading) => slides.indexOf(heading.closest(".slide"));
+const currentSection = () => headings.findLastIndex((heading) => slideOf(heading) <= current);
+const wordsOf = (heading) => heading?.cloneNode(true).childNodes ?? [];
 const steps = () => [...slides[current].querySelectorAll(".fragment, details")];
 const isShown = (step) => step.matches(".shown, [open]");
 
@@ -65,8 +70,7 @@ function go(index, revealed = false) {
   fit(slides[current]);
   slides[current].scrollTop = 0;
   history.replaceState(null, "", `#${current + 1}`);
-  const earlier = slides.slice(0, current + 1).flatMap((slide) => [...slide.querySelectorAll("h1, h2")]);
-  document.getElementById("section").replaceChildren(...(earlier.at(-1)?.cloneNode(true).childNodes ?? []));
+  document.getElementById("section").replaceChildren(...wordsOf(headings[currentSection()]));
   document.getElementById("number").textContent = `${current + 1} / ${slides.length}`;
 }
 
@@ -89,6 +93,31 @@ const blank = () => document.body.classList.toggle("blank");
 const fullScreen = () =>
   document.fullscreenElement ? document.exitFullscreen() : document.documentElement.requestFullscreen();
 
+// The list of sections, for a lecture that skips some
+
+function listSections() {
+  for (const heading of headings) {
+    const button = sections.appendChild(document.createElement("button"));
+    button.append(...wordsOf(heading));
+    button.onclick = () => go(slideOf(heading));
+  }
+  sections.onclick = () => sections.close();
+}
+
+function showSections() {
+  if (!headings.length) return;
+  document.activeElement.blur(); // or it gets the focus back, and the space bar with it
+  sections.showModal();
+  sections.children[currentSection()]?.focus();
+}
+
+/** While the list is open, the keys that turn slides move through it. Enter chooses. */
+function moveInSections(action) {
+  if (action === forward) document.activeElement.nextElementSibling?.focus();
+  else if (action === back) document.activeElement.previousElementSibling?.focus();
+  else sections.close();
+}
+
 // Keys
 
 const KEYS = {
@@ -97,6 +126,7 @@ const KEYS = {
   Home: () => go(0),
   End: () => go(slides.length - 1),
   f: fullScreen, F: fullScreen, F5: fullScreen, // a clicker's "start the show" button sends F5
+  s: showSections, S: showSections,
   b: blank, B: blank, ".": blank,
   Escape: () => document.activeElement.blur(),
 };
@@ -114,11 +144,13 @@ function onKey(event) {
   if (!action || event.ctrlKey || event.metaKey || event.altKey || belongsToControl(event)) return;
   event.preventDefault();
   event.stopPropagation();
-  if (document.body.classList.contains("blank")) blank();
+  if (sections.open) moveInSections(action);
+  else if (document.body.classList.contains("blank")) blank();
   else action();
 }
 
 function onClick({ target, detail }) {
+  if (sections.open) return;
   // A clicked slider takes the arrow keys. A clicked button must not keep the space bar.
   const handle = target.closest(".slider-container")?.querySelector(".noUi-handle");
   if (handle) handle.focus();
@@ -134,6 +166,7 @@ async function start() {
     const longest = lines.reduce((most, line) => Math.max(most, line.length), 1);
     slide.style.setProperty("--columns", Math.min(longest, 100));
   }
+  listSections();
   fitToScreen();
   goToAddress();
   addEventListener("resize", fitToScreen);
@@ -150,7 +183,7 @@ async function start() {
   }
   const growth = new ResizeObserver(() => requestAnimationFrame(makeRoom));
   for (const outputs of document.querySelectorAll(".outputs")) growth.observe(outputs);
-  for (const [id, action] of Object.entries({ back, forward, full: fullScreen })) {
+  for (const [id, action] of Object.entries({ back, forward, jump: showSections, full: fullScreen })) {
     document.getElementById(id).onclick = action;
   }
   document.getElementById("loading").remove();
