@@ -93,6 +93,7 @@ def test_a_sheet_shows_its_numbers_and_pictures_but_no_answer(site):
     for sheet in notebooks_in(ROOT / "exercises"):
         page = pages[folder / "exercises" / f"{sheet.stem}.html"]
         asking = [code for code in page.select(".highlight") if "sheet.given(" in code.get_text()]
+        asking = [code.find_parent("details") or code for code in asking]
         assert asking and [code.find_next_sibling() for code in asking] == page.select(".outputs")
         for output in page.select(".outputs > div"):
             assert output.select("img, .lv-caption") or "Your numbers:" in output.get_text()
@@ -114,8 +115,10 @@ def course(tmp_path, monkeypatch):
     """A lecturer's own small course, as the current folder."""
     course = tmp_path / "mon cours"
     printed = new_output("stream", name="stdout", text="<script>$a$</script>")
+    folded = new_code_cell("draw()", outputs=[printed])
+    folded.metadata.jupyter = {"source_hidden": True}
     cells = {
-        "notebooks": [new_markdown_cell(LESSON), new_code_cell("show()", outputs=[printed])],
+        "notebooks": [new_markdown_cell(LESSON), new_code_cell("compute()"), folded],
         "exercises": [new_markdown_cell(f"[Solutions](../solutions/{NAME}.ipynb) come later.")],
         "solutions": [new_markdown_cell("# Worked")],
     }
@@ -143,10 +146,14 @@ def test_a_page_works_from_a_file_and_prints_its_answers(browser, course):
         assert "It costs $5 or $6 when" in page.inner_text("main")
         assert page.inner_text(".outputs") == "<script>$a$</script>"
         assert page.get_by_alt_text("A dot").evaluate("(image) => image.naturalWidth") == 9
-        page.evaluate("window.answer = document.querySelector('details')")
-        page.evaluate("addEventListener('beforeprint', () => window.printed = answer.open)")
+        assert "compute()" in page.inner_text("main") and "draw()" not in page.inner_text("main")
+        opened = "[...document.querySelectorAll('details')].map((fold) => fold.open)"
+        page.evaluate(f"addEventListener('beforeprint', () => window.printed = {opened})")
         page.pdf()
-        assert page.evaluate("[printed, answer.open]") == [True, False]
+        assert page.evaluate("printed") == [True, False]  # the answer, and not the folded code
+        assert page.evaluate(opened) == [False, False]
+        page.get_by_text("Code").click()
+        assert "draw()" in page.inner_text("main")
         page.get_by_text("Solutions").click()
         assert page.inner_text("h1:target") == "Worked"
     assert set(asked) <= {"file", "data"}
@@ -169,6 +176,28 @@ def test_a_second_export_renews_its_own_pages_and_keeps_other_files(course):
     assert main(["export", "site"]) == 0
     assert soup(course / f"site/notebooks/{NAME}.html").title.string == "New"
     assert Path("site/notebooks/mine.html").read_text() == "mine"
+
+
+# As version 1.0.0 wrote it. Each digest is the SHA-256 of "old page".
+FORMAT_1 = """{
+ "format": 1,
+ "solutions": false,
+ "files": {
+  "notebooks/99_gone.html": "65e2c41ac94172f6e00b93aafdc68b026b25791c4455809f24e04f52fdcd28b7",
+  "index.html": "65e2c41ac94172f6e00b93aafdc68b026b25791c4455809f24e04f52fdcd28b7"
+ }
+}"""
+
+
+def test_an_export_in_format_1_is_renewed(course):
+    Path("site/notebooks").mkdir(parents=True)
+    for name in ("index.html", "notebooks/99_gone.html"):
+        Path("site", name).write_text("old page")
+    Path("site/.lvlib-export.json").write_text(FORMAT_1)
+    assert main(["export", "site"]) == 0
+    assert "Hares & lynx" in soup(Path("site/index.html")).get_text()
+    pages = {path.as_posix() for path in Path("site").glob("*/*.html")}
+    assert pages == {f"site/notebooks/{NAME}.html", f"site/exercises/{NAME}.html"}
 
 
 @pytest.mark.parametrize(

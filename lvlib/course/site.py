@@ -6,11 +6,13 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
+from nbformat.v4 import new_code_cell
+
 from lvlib.course import CourseError
 from lvlib.course.cells import CODE_COLORS, MATHJAX, WEB, cell_html, finish, read_notebook
 from lvlib.course.material import course_root, notebooks_in
 
-TITLE = "Lotka-Volterra models"
+TITLE = "Predators and prey"
 FIRST_OPTIONAL = "06"
 PAGE = """<!DOCTYPE html>
 <html lang="en">
@@ -31,6 +33,7 @@ PAGE = """<!DOCTYPE html>
 </html>
 """
 NAVIGATION = '<nav><a href="../index.html">Contents</a></nav>\n'
+FOLDED_CODE = '<details class="code"><summary>Code</summary>{}</details>'
 PREFACE = (
     "<p>These pages are for reading and printing. To move the sliders and have your answers "
     "checked, open the course's notebooks in JupyterLab.</p>"
@@ -77,8 +80,16 @@ def _title_and_content(path: Path, pages: set[str]) -> tuple[str, str]:
             title = title or (text.h1.get_text().strip() if text.h1 else "")
             parts.append(str(text))
         else:
-            parts.append(cell_html(cell))
+            parts.append(_code_cell(cell))
     return title or path.stem, "\n".join(parts)
+
+
+def _code_cell(cell: Any) -> str:
+    """Code that is folded in the notebook is folded on the page, above its outputs."""
+    if cell.cell_type != "code" or not cell.metadata.get("jupyter", {}).get("source_hidden"):
+        return cell_html(cell)
+    code = cell_html(new_code_cell(cell.source))
+    return FOLDED_CODE.format(code) + cell_html(cell, code=False)
 
 
 def _add_givens(cells: list[Any], sheet: Path) -> None:
