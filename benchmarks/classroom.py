@@ -121,6 +121,8 @@ def run_lessons(pages):
             sys.exit(f"A cell failed in {page.url}")
         first_explorer(page).scroll_into_view_if_needed()
         lab.settle(page)
+        if page.locator(".lv-canvas:not([aria-label])").count():
+            sys.exit(f"An explorer is blank in {page.url}")
     return seconds
 
 

@@ -27,7 +27,6 @@ CELLS = (
     "    return lv.Picture(lv.Panel([lv.Points(n, 1)], 'n', 'y'), notes=f'n is {n}')\n"
     "lv.sliders(slow, n=lv.Slider(0, 100, step=1))",
 )
-EARLY = "import lvlib as lv\nfrom lvlib.explorers.canvas import Canvas\n(canvas := Canvas())"
 
 
 @pytest.fixture(scope="module")
@@ -35,7 +34,7 @@ def address(tmp_path_factory):
     folder = tmp_path_factory.mktemp("lab")
     for name in ("shared", "reopened"):
         write_notebook(folder / f"{name}.ipynb", *CELLS)
-    write_notebook(folder / "early.ipynb", EARLY)
+    write_notebook(folder / "busy.ipynb", CELLS[0], CELLS[2])
     with jupyterlab(folder) as address:
         yield address
 
@@ -214,16 +213,15 @@ def test_next_day_the_picture_is_there_and_no_error(browser, address):
         assert page.locator(".lv-caption").first.inner_text() == "Two cycles."
 
 
-def test_a_canvas_that_appears_before_its_first_picture_still_paints_it(browser, address):
-    with open_notebook(browser, address("early.ipynb")) as page:
-        errors = []
-        page.on("pageerror", lambda error: errors.append(error.message))
-        page.on("console", lambda line: errors.append(line.text) if line.type == "error" else None)
-        command(page, "notebook:run-all-cells")
-        page.locator(".lv-canvas").wait_for(state="attached")
-        blank = pixels(page)
-        picture = "lv.Picture(lv.Panel([lv.Points(1, 1)], 'x', 'y'), notes='late')"
-        assert kernel_says(page, f"canvas.show({picture}, None, '', True)") == "None"
-        expect(page.locator(".lv-notes")).to_have_text("late", timeout=60_000)
-        assert pixels(page) != blank
-        assert [error for error in errors if "null" in error] == []
+def test_an_explorer_works_in_a_browser_too_busy_for_anywidgets_deadline(browser, address):
+    with open_notebook(browser, address("busy.ipynb")) as page:
+        page.evaluate(
+            """() => {
+                const usual = AbortSignal.timeout.bind(AbortSignal);
+                const expired = {addEventListener: (_, abort) => abort()};
+                AbortSignal.timeout = (time) => (time === 2000 ? expired : usual(time));
+            }"""
+        )
+        run_all(page)
+        explorer(page).get_by_role("slider").press("End")
+        expect(page.locator(".lv-notes")).to_contain_text("(1, 5): center", timeout=60_000)

@@ -109,7 +109,8 @@ function legendEntry([label, step], color) {
   return entry;
 }
 
-function render({ model, el }) {
+async function render({ model: screen, el }) {
+  const model = await screen.widget_manager.get_model(screen.get("canvas").replace("IPY_MODEL_", ""));
   const canvas = Object.assign(element("canvas", "lv-canvas"), { role: "img" });
   const warning = Object.assign(element("div", "lv-warning"), { role: "status" });
   const legend = element("div", "lv-legend");
@@ -235,19 +236,21 @@ function render({ model, el }) {
   resizes.observe(el);
   themes.observe(document.body, { attributeFilter: ["data-jp-theme-light", "data-vscode-theme-kind"] });
   addEventListener("resize", measure, { signal: listening.signal }); // also fires on zooming
-  model.on("change:frame change:backdrop", () => {
+  const watch = (events, handler) => model.on(events, handler, listening);
+  watch("change:frame change:backdrop", () => {
     const backdrop = model.get("backdrop");
     if (backdrop !== still.source) stillIsFresh = false;
     still.source = backdrop;
     update();
     canvas.dispatchEvent(new CustomEvent("lv-frame", { bubbles: true })); // for the benchmarks
   });
-  model.on("change:playing", () => {
+  watch("change:playing", () => {
     playStart = performance.now();
     play();
   });
   update();
   return () => {
+    model.off(null, null, listening);
     listening.abort();
     resizes.disconnect();
     themes.disconnect();

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import anywidget
+import ipywidgets as widgets
 import traitlets
 
 from lvlib.errors import Point
@@ -18,11 +19,21 @@ from lvlib.plots.picture import Picture
 HERE = Path(__file__).parent
 
 
-class Canvas(anywidget.AnyWidget):
-    """Shows pictures. `backdrop` is the axes and the marks that stay; `frame` is the rest."""
+class Screen(anywidget.AnyWidget):
+    """Puts a canvas on the page.
+
+    The pictures are not kept here: anywidget drops every later message to a widget whose script
+    took over two seconds to load, as it can in a busy browser.
+    """
 
     _esm = (HERE / "canvas.js").read_text(encoding="utf-8")
     _css = (HERE / "explorer.css").read_text(encoding="utf-8")
+
+    canvas = traitlets.Any().tag(sync=True, **widgets.widget_serialization)
+
+
+class Canvas(widgets.Widget):
+    """Holds a picture. `backdrop` is the axes and the marks that stay; `frame` is the rest."""
 
     colors = traitlets.Dict(COLORS).tag(sync=True)
     backdrop = traitlets.Any().tag(sync=True)

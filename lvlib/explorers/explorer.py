@@ -13,7 +13,7 @@ import numpy as np
 from IPython.display import display
 
 from lvlib.errors import Point
-from lvlib.explorers.canvas import Canvas
+from lvlib.explorers.canvas import Canvas, Screen
 from lvlib.explorers.controls import ChoiceControl, NumberControl, Slider, button, row
 from lvlib.explorers.frames import Box
 from lvlib.plots.marks import Line
@@ -58,7 +58,7 @@ class Explorer:
             for name, p in (presets or {}).items()
         }
         self.widget = widgets.VBox(
-            [*self._arrange(tools), self._canvas], _dom_classes=["lv-explorer"]
+            [*self._arrange(tools), Screen(canvas=self._canvas)], _dom_classes=["lv-explorer"]
         )
         self._assign(self._accept(self._initial))
         # A mistake in the first picture is raised as usual, with its traceback.
