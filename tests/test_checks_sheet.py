@@ -136,3 +136,12 @@ def test_lessons_do_not_load_the_checks_and_checks_need_no_extras():
         "assert not {'sympy', 'nbgrader'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
+
+
+def test_the_words_of_a_tasks_picture_are_folded_away(monkeypatch):
+    shown = []
+    monkeypatch.setattr("IPython.display.display", lambda data, **_: shown.append(data))
+    lv.Sheet("03").given("portrait")
+    image, caption = shown
+    assert "image/png" in image
+    assert caption["text/html"].startswith("<details") and "A point P" in caption["text/html"]

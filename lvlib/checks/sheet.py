@@ -9,6 +9,7 @@ from IPython.display import display
 
 from lvlib.checks.feedback import HEADINGS, Note, count
 from lvlib.checks.task import Task, standard_id, tasks_of
+from lvlib.plots.picture import Picture
 
 ID_VARIABLE = "LVLIB_STUDENT_ID"  # set by `lvlib grade`
 
@@ -39,7 +40,10 @@ class Sheet:
         found = self._find(task)
         numbers = found.numbers_for(self._student)
         if found.picture is not None:
-            if (picture := found.picture(**numbers)) is not None:
+            picture = found.picture(**numbers)
+            if isinstance(picture, Picture):
+                picture._ipython_display_(folded=True)  # its words do the reading that is asked
+            elif picture is not None:
                 display(picture)
             return None
         if not numbers:

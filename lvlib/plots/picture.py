@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 CAPTION = '<small class="lv-caption mathjax_ignore tex2jax_ignore">{}</small>'
+FOLDED = '<details class="lv-words"><summary>The picture in words</summary>{}</details>'
 UNDATED = {"png": {}, "svg": {"Date": None}, "pdf": {"CreationDate": None}}
 
 
@@ -71,7 +72,7 @@ class Picture:
     def __repr__(self) -> str:
         return f"Picture: {self._words()}"
 
-    def _ipython_display_(self, footnote: str = "") -> None:
+    def _ipython_display_(self, footnote: str = "", folded: bool = False) -> None:
         from IPython.display import display
 
         from lvlib.plots.figure import compact_png
@@ -81,6 +82,7 @@ class Picture:
         display(image, metadata={"image/png": {"width": width, "alt": self._words()}}, raw=True)
         # JupyterLab gives an image no alt attribute, so the words follow it as a caption.
         caption = CAPTION.format(escape(self._words()).replace("$", "<span>$</span>"))
+        caption = FOLDED.format(caption) if folded else caption
         display({"text/html": caption + footnote, "text/plain": ""}, raw=True)
 
 
